@@ -1,0 +1,111 @@
+//! Runs of many cycles, and the engines that speed them up.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::control_store::{AddressSet, ControlStore};
+use crate::fast::Fast;
+use crate::front_end::FrontEnd;
+use crate::machine::{Machine, Stop};
+use crate::state::Core;
+use crate::word::Cycles;
+
+/// A way to run ahead of the reference.
+///
+/// An engine does only the easy part. It may stop before any word, and [`Machine::step`] then runs the next cycle. So
+/// faults, the front end, interrupts and the last cycles before a limit are the same on every engine. An engine keeps
+/// nothing of a machine's state, and so can serve any number of machines in turn.
+pub trait Engine {
+    /// Learns the words and the stop addresses that hold until this is next called.
+    fn prepare(&mut self, store: &ControlStore, stops: &AddressSet);
+
+    /// Runs any number of whole words, each with its stalls, exactly as the reference would.
+    ///
+    /// It must not take the cycle count beyond `limit`, nor begin a word that is at a stop address, halts the machine
+    /// or writes to the front end.
+    fn advance(&mut self, core: &mut Core, limit: Cycles);
+}
+
+/// The engine that leaves every cycle to the reference.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Step;
+
+impl Engine for Step {
+    fn prepare(&mut self, _: &ControlStore, _: &AddressSet) {}
+
+    fn advance(&mut self, _: &mut Core, _: Cycles) {}
+}
+
+/// The engines of this crate, by the names that users know.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum EngineKind {
+    Step,
+    #[default]
+    Fast,
+}
+
+impl EngineKind {
+    pub const ALL: [EngineKind; 2] = [EngineKind::Step, EngineKind::Fast];
+
+    pub fn build(self) -> Box<dyn Engine + Send> {
+        match self {
+            EngineKind::Step => Box::new(Step),
+            EngineKind::Fast => Box::new(Fast::new()),
+        }
+    }
+}
+
+impl fmt::Display for EngineKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            EngineKind::Step => "step",
+            EngineKind::Fast => "fast",
+        })
+    }
+}
+
+impl FromStr for EngineKind {
+    type Err = &'static str;
+
+    fn from_str(name: &str) -> Result<EngineKind, Self::Err> {
+        EngineKind::ALL.into_iter().find(|kind| kind.to_string() == name).ok_or("the engines are `step` and `fast`")
+    }
+}
+
+impl Machine {
+    /// Runs until the machine stops or its cycle count, counted from reset, reaches `limit`. That may be mid-stall.
+    pub fn run(&mut self, engine: &mut dyn Engine, front_end: &mut dyn FrontEnd, limit: Cycles) -> Stop {
+        self.run_until(engine, front_end, limit, &AddressSet::default())
+    }
+
+    /// Like [`Machine::run`], but also stops when control arrives at one of `stops`, even in the limit's last cycle.
+    ///
+    /// Starting at such an address is not arriving, so the next run goes on.
+    pub fn run_until(
+        &mut self,
+        engine: &mut dyn Engine,
+        front_end: &mut dyn FrontEnd,
+        limit: Cycles,
+        stops: &AddressSet,
+    ) -> Stop {
+        if let Some(status) = self.exit_status {
+            return Stop::Exit(status);
+        }
+        engine.prepare(&self.store, stops);
+        while self.cycles() < limit {
+            // The cycle that ends at the limit, or at a poll for interrupts, is the reference's.
+            let start = self.cycles();
+            let last_before_poll = Cycles(start.0 | (Machine::POLL_INTERVAL.0 - 1));
+            engine.advance(&mut self.core, last_before_poll.min(limit - Cycles(1)));
+            if self.cycles() != start && stops.contains(self.address()) {
+                return Stop::Breakpoint;
+            }
+            match self.step(front_end) {
+                Ok(cycle) if !cycle.is_stall() && stops.contains(self.address()) => return Stop::Breakpoint,
+                Ok(_) => {}
+                Err(stop) => return stop,
+            }
+        }
+        Stop::Limit
+    }
+}

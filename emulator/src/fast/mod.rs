@@ -1,0 +1,71 @@
+//! The pre-decoded engine.
+//!
+//! The first time control reaches a word, it becomes an [`Op`]: its operands as indexes, and a handler compiled for
+//! words of its shape. Each handler ends by calling the next word's, which the compiler makes a jump.
+
+mod handlers;
+mod op;
+
+use crate::CONTROL_STORE_WORDS;
+use crate::control_store::{AddressSet, ControlStore};
+use crate::engine::Engine;
+use crate::state::{Core, Port};
+use crate::word::Cycles;
+use op::{Op, Status};
+
+/// The most cycles in one chain of handlers. It bounds the host's stack in a build that keeps the calls as calls.
+const CHAIN: Cycles = Cycles(512);
+
+/// What handlers read.
+struct Program {
+    /// No word begins in this cycle or later.
+    deadline: u64,
+    ops: [Op; CONTROL_STORE_WORDS],
+}
+
+/// The engine that decodes each word once.
+pub struct Fast {
+    program: Box<Program>,
+    store: ControlStore,
+    stops: AddressSet,
+}
+
+impl Fast {
+    pub fn new() -> Fast {
+        let program = Box::new(Program { deadline: 0, ops: [Op::UNDECODED; CONTROL_STORE_WORDS] });
+        Fast { program, store: ControlStore::default(), stops: AddressSet::default() }
+    }
+}
+
+impl Default for Fast {
+    fn default() -> Fast {
+        Fast::new()
+    }
+}
+
+impl Engine for Fast {
+    fn prepare(&mut self, store: &ControlStore, stops: &AddressSet) {
+        for address in store.differences(&self.store).chain(stops.differences(&self.stops).iter()) {
+            self.program.ops[address.index()] = Op::UNDECODED;
+        }
+        self.store.clone_from(store);
+        self.stops.clone_from(stops);
+    }
+
+    fn advance(&mut self, core: &mut Core, limit: Cycles) {
+        // A word that begins before this ends by the limit, however long it stalls.
+        let deadline = limit - (Port::LATENCY - Cycles(1));
+        while core.cycles < deadline {
+            let (address, start) = (core.address, core.cycles);
+            let op = &mut self.program.ops[address.index()];
+            if op.status == Status::Undecoded {
+                *op = if self.stops.contains(address) { Op::DECLINED } else { Op::decode(self.store[address]) };
+            }
+            self.program.deadline = deadline.min(start + CHAIN).0;
+            handlers::enter(core, &self.program, address.index(), start.0);
+            if core.cycles == start {
+                break;
+            }
+        }
+    }
+}

@@ -1,0 +1,90 @@
+//! The machine's one way to the world outside.
+
+use crate::word::Cycles;
+
+/// The number by which microcode knows the console or an open file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Channel(pub u32);
+
+impl Channel {
+    pub const INPUT: Channel = Channel(0);
+    pub const OUTPUT: Channel = Channel(1);
+    pub const ERROR: Channel = Channel(2);
+}
+
+/// What a file is opened for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OpenMode {
+    Read,
+    Replace,
+    Append,
+}
+
+/// A command that the machine cannot answer by itself. Each says which [`Answer`] it expects if all goes well.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Request<'a> {
+    /// A `Number`, the next character; or `Nothing` at the end.
+    Read(Channel),
+    /// `DONE`.
+    Write(Channel, &'a str),
+    /// `DONE`.
+    Flush(Channel),
+    /// A `Number`, the channel.
+    Open(OpenMode, &'a str),
+    /// `DONE`.
+    Close(Channel),
+    /// The `Text` of the job's argument, counting from 0; or `Nothing`.
+    Argument(u32),
+    /// The `Time`.
+    Clock,
+    /// The `Text` of the full path; or `Nothing`.
+    Probe(&'a str),
+    /// `DONE`.
+    Delete(&'a str),
+    /// `DONE`. The cells start at address 0, each as [`Cell::to_bits`](crate::Cell::to_bits) gives it.
+    Save { cells: &'a [u64], path: &'a str },
+}
+
+/// What the front end says to a [`Request`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Answer {
+    Number(u32),
+    Text(String),
+    /// Milliseconds since 1970.
+    Time(u64),
+    /// The end of the input, or no such thing.
+    Nothing,
+    /// The command failed, for this reason.
+    Failed(String),
+    /// An interrupt came before the input did. This raises the flag.
+    Interrupted,
+    /// Stops the run with [`Stop::InputNotReady`](crate::Stop::InputNotReady). The next run asks again.
+    NotReady,
+    /// Stops the run with [`Stop::OutputClosed`](crate::Stop::OutputClosed). The next run asks again.
+    OutputClosed,
+}
+
+impl Answer {
+    pub const DONE: Answer = Answer::Number(0);
+}
+
+/// The front-end processor. All that is not determined by the machine's state comes through these two calls.
+pub trait FrontEnd {
+    /// Carries out the command given in cycle `now`.
+    fn serve(&mut self, now: Cycles, request: Request<'_>) -> Answer;
+
+    /// Whether an interrupt has come since the last was reported. See [`POLL_INTERVAL`](crate::Machine::POLL_INTERVAL).
+    fn interrupt(&mut self, _now: Cycles) -> bool {
+        false
+    }
+}
+
+/// No front end: every request fails.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Unplugged;
+
+impl FrontEnd for Unplugged {
+    fn serve(&mut self, _: Cycles, _: Request<'_>) -> Answer {
+        Answer::Failed("no front end is connected".into())
+    }
+}

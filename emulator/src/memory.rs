@@ -1,0 +1,110 @@
+//! Main memory. The host supplies its zeros on demand, so only the pages that were written cost anything.
+
+use std::fmt;
+
+use crate::word::{Cell, Word};
+
+/// The unit in which memory is copied and compared: 4 KiB.
+const PAGE_CELLS: usize = 512;
+
+/// Why memory cannot be fitted or filled.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum MemoryError {
+    #[error("main memory holds from 512K to 16M cells, not {0}")]
+    Size(usize),
+    #[error("no memory is fitted at address {0}")]
+    NotFitted(u32),
+}
+
+/// The fitted cells, each as [`Cell::to_bits`] gives it.
+pub struct Memory {
+    cells: Vec<u64>,
+    /// For each page, whether it may hold anything but zeros.
+    written: Vec<bool>,
+}
+
+impl Memory {
+    /// What ELIS had fitted.
+    pub const MIN_CELLS: usize = 512 << 10;
+    /// What a datum can address.
+    pub const MAX_CELLS: usize = 1 << Word::DATUM_BITS;
+
+    pub(crate) fn new(size: usize) -> Result<Memory, MemoryError> {
+        let fits = (Memory::MIN_CELLS..=Memory::MAX_CELLS).contains(&size);
+        fits.then(|| Memory::zeroed(size)).ok_or(MemoryError::Size(size))
+    }
+
+    pub(crate) fn zeroed(size: usize) -> Memory {
+        Memory { cells: vec![0; size], written: vec![false; size.div_ceil(PAGE_CELLS)] }
+    }
+
+    /// How many cells are fitted.
+    pub fn size(&self) -> usize {
+        self.cells.len()
+    }
+
+    /// Every fitted cell, as [`Cell::to_bits`] gives it.
+    pub fn cells(&self) -> &[u64] {
+        &self.cells
+    }
+
+    #[inline(always)]
+    pub fn is_fitted(&self, address: u32) -> bool {
+        (address as usize) < self.cells.len()
+    }
+
+    /// Gives zeros where no memory is fitted.
+    #[inline(always)]
+    pub fn read(&self, address: u32) -> Cell {
+        Cell::from_bits(self.cells.get(address as usize).copied().unwrap_or(0))
+    }
+
+    #[inline(always)]
+    pub fn write(&mut self, address: u32, cell: Cell) -> Result<(), MemoryError> {
+        let index = address as usize;
+        match (self.cells.get_mut(index), self.written.get_mut(index / PAGE_CELLS)) {
+            (Some(bits), Some(written)) => (*bits, *written) = (cell.to_bits(), true),
+            _ => return Err(MemoryError::NotFitted(address)),
+        }
+        Ok(())
+    }
+
+    /// Writes `cells` from address `start` on, stopping with an error where memory ends.
+    pub fn load(&mut self, start: u32, cells: impl IntoIterator<Item = Cell>) -> Result<(), MemoryError> {
+        (start..=u32::MAX).zip(cells).try_for_each(|(address, cell)| self.write(address, cell))
+    }
+
+    /// The pages that hold anything but zeros, in order, each with its first address.
+    pub(crate) fn pages(&self) -> impl Iterator<Item = (u32, &[u64])> {
+        let pages = (0..).step_by(PAGE_CELLS).zip(self.cells.chunks(PAGE_CELLS)).zip(&self.written);
+        pages.filter(|&((_, page), &written)| written && page.iter().any(|&bits| bits != 0)).map(|(page, _)| page)
+    }
+
+    /// Puts back a page that [`Memory::pages`] gave, from a memory of this size.
+    pub(crate) fn put_page(&mut self, start: u32, page: &[u64]) {
+        self.cells[start as usize..][..page.len()].copy_from_slice(page);
+        self.written[start as usize / PAGE_CELLS] = true;
+    }
+}
+
+impl Clone for Memory {
+    fn clone(&self) -> Memory {
+        let mut copy = Memory::zeroed(self.size());
+        self.pages().for_each(|(start, page)| copy.put_page(start, page));
+        copy
+    }
+}
+
+impl PartialEq for Memory {
+    fn eq(&self, other: &Memory) -> bool {
+        self.size() == other.size() && self.pages().eq(other.pages())
+    }
+}
+
+impl Eq for Memory {}
+
+impl fmt::Debug for Memory {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} cells, {} pages in use", self.size(), self.pages().count())
+    }
+}

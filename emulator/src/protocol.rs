@@ -1,0 +1,145 @@
+//! The front end's port: from the words that microcode writes to a [`Request`], and from an [`Answer`] back to words.
+
+use std::collections::VecDeque;
+
+use crate::front_end::{Answer, Channel, FrontEnd, OpenMode, Request};
+use crate::machine::{Machine, Stop};
+use crate::state::Place;
+use crate::word::Word;
+
+const NOTHING: i32 = -1;
+const FAILED: i32 = -2;
+const INTERRUPTED: i32 = -3;
+
+/// The longest request. Runaway microcode must not use up the host's memory.
+const REQUEST_WORDS: usize = 1 << 24;
+
+/// The commands, in the order of their numbers.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Command {
+    Exit,
+    Memory,
+    Interrupt,
+    Read,
+    Write,
+    Flush,
+    Open,
+    Close,
+    Next,
+    Argument,
+    Cycles,
+    Clock,
+    Probe,
+    Delete,
+    Save,
+    Signal,
+}
+
+impl Command {
+    fn from_number(number: u32) -> Option<Command> {
+        use Command::*;
+        let all = [
+            Exit, Memory, Interrupt, Read, Write, Flush, Open, Close, Next, Argument, Cycles, Clock, Probe, Delete,
+            Save, Signal,
+        ];
+        all.get(number as usize).copied()
+    }
+}
+
+/// The words on their way to and from the front end.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Buffers {
+    pub request: Vec<u32>,
+    /// What `next` has yet to fetch.
+    pub left: VecDeque<u32>,
+}
+
+impl Buffers {
+    /// Keeps one word more than a request may have, so that the command can tell.
+    pub fn push(&mut self, datum: u32) {
+        if self.request.len() <= REQUEST_WORDS {
+            self.request.push(datum);
+        }
+    }
+}
+
+impl Machine {
+    /// Carries out a command. An error puts it off and changes nothing; a stop is for when the cycle has ended.
+    #[inline(never)]
+    pub(crate) fn command(&mut self, number: u32, front_end: &mut dyn FrontEnd) -> Result<Option<Stop>, Stop> {
+        let command = Command::from_number(number);
+        let outcome = match command {
+            Some(command) => self.answer(command, front_end),
+            None => Err(format!("the front end has no command {number}")),
+        };
+        let (answer, stop) = outcome.unwrap_or_else(|reason| (Answer::Failed(reason), None));
+        let characters = |text: String| text.chars().map(u32::from).collect();
+        let (reply, left) = match answer {
+            Answer::NotReady => return Err(Stop::InputNotReady),
+            Answer::OutputClosed => return Err(Stop::OutputClosed),
+            Answer::Number(number) => (number as i32, VecDeque::new()),
+            Answer::Text(text) => (0, characters(text)),
+            Answer::Time(time) => (0, [0, 22, 44].map(|shift| (time >> shift) as u32 % (1 << 22)).into()),
+            Answer::Nothing => (NOTHING, VecDeque::new()),
+            Answer::Failed(reason) => (FAILED, characters(reason)),
+            Answer::Interrupted => {
+                self.core.interrupt = true;
+                (INTERRUPTED, VecDeque::new())
+            }
+        };
+        self.core.put(Place::Reply, Word::from_signed(reply));
+        self.buffers.request.clear();
+        if command != Some(Command::Next) {
+            self.buffers.left = left;
+        }
+        if let Some(Stop::Exit(status)) = stop {
+            self.exit_status = Some(status);
+        }
+        Ok(stop)
+    }
+
+    fn answer(&mut self, command: Command, front_end: &mut dyn FrontEnd) -> Result<(Answer, Option<Stop>), String> {
+        let (core, words) = (&mut *self.core, &self.buffers.request);
+        let first = || words.first().copied().ok_or("the request is empty");
+        let text = |skipped: usize| text(words, skipped);
+        let now = core.cycles;
+        let mut ask = |request: Request<'_>| front_end.serve(now, request);
+        let answer = match command {
+            Command::Exit => return Ok((Answer::DONE, Some(Stop::Exit(first()?)))),
+            Command::Signal => return Ok((Answer::DONE, Some(Stop::Signal(first()?)))),
+            Command::Memory => Answer::Number(core.memory.size() as u32 - 1),
+            Command::Interrupt => Answer::Number(std::mem::take(&mut core.interrupt).into()),
+            Command::Next => self.buffers.left.pop_front().map_or(Answer::Nothing, Answer::Number),
+            Command::Cycles => Answer::Time(now.0),
+            Command::Read if core.interrupt => Answer::Interrupted,
+            Command::Read => ask(Request::Read(Channel(first()?))),
+            Command::Write => ask(Request::Write(Channel(first()?), &text(1)?)),
+            Command::Flush => ask(Request::Flush(Channel(first()?))),
+            Command::Close => ask(Request::Close(Channel(first()?))),
+            Command::Argument => ask(Request::Argument(first()?)),
+            Command::Clock => ask(Request::Clock),
+            Command::Probe => ask(Request::Probe(&text(0)?)),
+            Command::Delete => ask(Request::Delete(&text(0)?)),
+            Command::Open => {
+                let (modes, mode) = ([OpenMode::Read, OpenMode::Replace, OpenMode::Append], first()?);
+                let mode = modes.get(mode as usize).ok_or_else(|| format!("a file has no mode {mode}"))?;
+                ask(Request::Open(*mode, &text(1)?))
+            }
+            Command::Save => {
+                let (count, fitted) = (first()? as usize, core.memory.cells());
+                let cells = fitted.get(..count).ok_or_else(|| format!("{count} cells are more than are fitted"))?;
+                ask(Request::Save { cells, path: &text(1)? })
+            }
+        };
+        Ok((answer, None))
+    }
+}
+
+/// The text that follows the first `skipped` words of a request.
+fn text(request: &[u32], skipped: usize) -> Result<String, String> {
+    if request.len() > REQUEST_WORDS {
+        return Err(format!("the request is longer than {REQUEST_WORDS} words"));
+    }
+    let character = |&code| char::from_u32(code).ok_or_else(|| format!("U+{code:04X} is not a character"));
+    request.iter().skip(skipped).map(character).collect()
+}
