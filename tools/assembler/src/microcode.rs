@@ -1,0 +1,102 @@
+//! An assembled microprogram, and the passes that make one.
+
+use elis_emulator::{Address, Microword};
+
+use crate::diagnostic::{Diagnostics, Errors, Fallible};
+use crate::expression::Parser;
+use crate::source::{Expansions, Location, SourceFile};
+use crate::symbols::Symbols;
+use crate::{contract, expand, lexer, link, lower};
+
+/// The words of a control store, with their symbols and their source.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Microcode {
+    pub(crate) words: Vec<Microword>,
+    pub(crate) symbols: Symbols,
+    pub(crate) files: Vec<SourceFile>,
+    /// One for each word.
+    pub(crate) origins: Vec<Vec<Location>>,
+}
+
+impl Microcode {
+    /// From address 0, and no longer than the control store.
+    pub fn words(&self) -> &[Microword] {
+        &self.words
+    }
+
+    pub fn symbols(&self) -> &Symbols {
+        &self.symbols
+    }
+
+    pub fn files(&self) -> &[SourceFile] {
+        &self.files
+    }
+
+    /// The line that a word was written on, and then the macro calls that led there, innermost first. It is empty for
+    /// an address that the microcode does not fill.
+    pub fn origin(&self, address: Address) -> &[Location] {
+        self.origins.get(address.index()).map_or(&[], Vec::as_slice)
+    }
+
+    /// The words that a line gave rise to, itself or by calling a macro.
+    pub fn addresses_of(&self, location: Location) -> impl Iterator<Item = Address> {
+        let addresses = (0..).map(Address::new).zip(&self.origins);
+        addresses.filter(move |(_, origin)| origin.contains(&location)).map(|(address, _)| address)
+    }
+
+    /// The text of a line, with its comment.
+    pub fn line(&self, location: Location) -> Option<&str> {
+        self.files.get(location.file)?.text().lines().nth(location.line.checked_sub(1)?)
+    }
+}
+
+/// Assembles the files in the order given, or reports everything that is wrong with them.
+pub fn assemble(files: Vec<SourceFile>) -> Result<Microcode, Errors> {
+    let mut diagnostics = Diagnostics::default();
+    let mut expansions = Expansions::default();
+    let Some(mut program) = expand::expand(&files, &mut expansions, &mut diagnostics) else {
+        return Err(diagnostics.finish(&files, &expansions));
+    };
+    let Some(linked) = link::link(&mut program, &mut diagnostics) else {
+        return Err(diagnostics.finish(&files, &expansions));
+    };
+
+    let mut words = Vec::new();
+    for routine in linked.symbols.routines() {
+        let slots = &linked.slots[routine.range()];
+        let statements = slots.iter().map(|slot| slot.and_then(|word| word.statement.as_ref()));
+        let keeps_carry = statements.clone().flatten().any(|statement| statement.takes_carry());
+        for statement in statements {
+            let word = statement.filter(|_| !diagnostics.is_full());
+            words.push(word.and_then(|word| diagnostics.check(lower::encode(word, &linked.symbols, keeps_carry))));
+        }
+    }
+    contract::check(&linked, &words, &mut diagnostics);
+    if !diagnostics.is_empty() {
+        return Err(diagnostics.finish(&files, &expansions));
+    }
+
+    let sources = linked.slots.iter().flatten();
+    let origins = sources.map(|word| expansions.trace(word.span).map(|span| span.location).collect()).collect();
+    Ok(Microcode { words: words.into_iter().flatten().collect(), symbols: linked.symbols, files, origins })
+}
+
+impl Symbols {
+    /// Assembles one microinstruction to stand at `address`, whose routine gives local labels their meaning. Macros are
+    /// not known here, a note is ignored, and no contract is checked.
+    pub fn assemble_line(&self, line: &str, address: Address) -> Result<Microword, Errors> {
+        let file = SourceFile::new("line", &line.replace(['\r', '\n'], " "));
+        self.encode_line(file.text(), address).map_err(|diagnostic| {
+            let mut diagnostics = Diagnostics::default();
+            diagnostics.report(diagnostic);
+            diagnostics.finish(&[file], &Expansions::default())
+        })
+    }
+
+    pub(crate) fn encode_line(&self, text: &str, address: Address) -> Fallible<Microword> {
+        let line = lexer::lex(text, Location { file: 0, line: 1 })?;
+        let scope = self.routine_at(address).map(|routine| routine.name.as_str());
+        // Nothing here shows that the kept carry is free to be spoiled.
+        lower::encode(&Parser::new(&line.tokens, line.span, scope).statement()?, self, true)
+    }
+}

@@ -1,0 +1,130 @@
+//! Source files, and places in them.
+
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use serde::{Deserialize, Serialize};
+
+/// One file of microcode.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct SourceFile {
+    name: String,
+    text: String,
+}
+
+impl SourceFile {
+    /// Drops a byte order mark, and turns CRLF and CR into LF.
+    pub fn new(name: impl Into<String>, text: &str) -> SourceFile {
+        let text = text.strip_prefix('\u{feff}').unwrap_or(text);
+        SourceFile { name: name.into(), text: text.replace("\r\n", "\n").replace('\r', "\n") }
+    }
+
+    /// What errors and listings call the file.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+}
+
+/// A line of source.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Location {
+    /// An index into [`Microcode::files`](crate::Microcode::files).
+    pub file: usize,
+    /// Counted from 1.
+    pub line: usize,
+}
+
+/// Some bytes of one line, as one expansion of a macro saw them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Span {
+    pub location: Location,
+    pub start: usize,
+    pub end: usize,
+    /// An index into the [`Expansions`].
+    pub expansion: Option<usize>,
+}
+
+impl Span {
+    /// From here to the end of a later span of the same line.
+    pub fn to(self, last: Span) -> Span {
+        Span { end: last.end.max(self.end), ..self }
+    }
+}
+
+/// The line that called for each expansion of a macro.
+#[derive(Default)]
+pub(crate) struct Expansions(Vec<Span>);
+
+impl Expansions {
+    pub fn add(&mut self, call: Span) -> usize {
+        self.0.push(call);
+        self.0.len() - 1
+    }
+
+    /// The span itself, and then the macro calls that led to it, innermost first.
+    pub fn trace(&self, span: Span) -> impl Iterator<Item = Span> {
+        std::iter::successors(Some(span), |span| span.expansion.map(|index| self.0[index]))
+    }
+}
+
+/// Why source could not be read.
+#[derive(Debug, thiserror::Error)]
+pub enum ReadError {
+    #[error("cannot read {}: {cause}", path.display())]
+    Io { path: PathBuf, cause: io::Error },
+    #[error("{}:{line}: the text is not UTF-8", path.display())]
+    NotText { path: PathBuf, line: usize },
+    #[error("{} is over {MAX_FILE_MEGABYTES} MB, too large to be microcode source", path.display())]
+    TooLarge { path: PathBuf },
+    #[error("{} holds no .mic file", path.display())]
+    EmptyFolder { path: PathBuf },
+}
+
+const MAX_FILE_MEGABYTES: u64 = 16;
+
+/// Reads files, and the `.mic` files of folders in order of name. Hidden files in a folder are passed over.
+pub fn read_sources(paths: &[impl AsRef<Path>]) -> Result<Vec<SourceFile>, ReadError> {
+    let mut files = Vec::new();
+    for path in paths.iter().map(AsRef::as_ref) {
+        let members = if path.is_dir() { folder_members(path)? } else { vec![path.to_owned()] };
+        for member in members {
+            files.push(read_file(member)?);
+        }
+    }
+    Ok(files)
+}
+
+fn folder_members(folder: &Path) -> Result<Vec<PathBuf>, ReadError> {
+    let mut paths = fs::read_dir(folder)
+        .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<PathBuf>>>())
+        .map_err(|cause| ReadError::Io { path: folder.to_owned(), cause })?;
+    paths.retain(|path| {
+        let hidden = path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
+        !hidden && !path.is_dir() && path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("mic"))
+    });
+    paths.sort();
+    if paths.is_empty() { Err(ReadError::EmptyFolder { path: folder.to_owned() }) } else { Ok(paths) }
+}
+
+fn read_file(path: PathBuf) -> Result<SourceFile, ReadError> {
+    use io::Read;
+
+    let limit = MAX_FILE_MEGABYTES << 20;
+    let mut bytes = Vec::new();
+    match fs::File::open(&path).and_then(|file| file.take(limit + 1).read_to_end(&mut bytes)) {
+        Err(cause) => return Err(ReadError::Io { path, cause }),
+        Ok(length) if length as u64 > limit => return Err(ReadError::TooLarge { path }),
+        Ok(_) => {}
+    }
+    match str::from_utf8(&bytes) {
+        Ok(text) => Ok(SourceFile::new(path.display().to_string(), text)),
+        Err(error) => {
+            let before = SourceFile::new("", &String::from_utf8_lossy(&bytes[..error.valid_up_to()]));
+            Err(ReadError::NotText { path, line: before.text.split('\n').count() })
+        }
+    }
+}
