@@ -1,0 +1,83 @@
+//! Timing one run of a program's work.
+//!
+//! The program reads a character before and after the work. The console has none ready, so the machine pauses there, at
+//! no cost in cycles, and its counter can be read from outside.
+
+use elis_assembler::Microcode;
+use elis_emulator::{Cycles, Engine, Machine, Stop};
+use elis_host::MemoryHost;
+
+use crate::benchmarks::Benchmark;
+use crate::report::Measurement;
+
+const HARNESS: &str = r#"
+    (defvar *knot* (let ((x (cons nil nil))) (rplaca x x) (rplacd x x)))
+    (defun trial () (read-char) (let ((result (work *knot*))) (read-char) result))
+    (unless (trial) (error "the work gave nil"))
+    (gc)
+    (trial)"#;
+/// What the first trial reads. It is there to have everything resolved.
+const FIRST_TRIALS_INPUT: &str = "..";
+
+/// A benchmark's program did not run to its end.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("the benchmark {name} failed: {cause}")]
+pub struct BenchError {
+    name: &'static str,
+    cause: String,
+}
+
+/// What benchmarks are run on.
+pub struct Rig<'a> {
+    /// At reset, holding a TAO image.
+    pub machine: &'a Machine,
+    pub microcode: &'a Microcode,
+    pub engine: &'a mut dyn Engine,
+    /// For each run of a program.
+    pub limit: Cycles,
+}
+
+/// A machine that is about to do a benchmark's work.
+#[derive(Clone, Debug)]
+pub struct Trial {
+    name: &'static str,
+    machine: Machine,
+}
+
+impl Rig<'_> {
+    pub fn measure(&mut self, benchmark: &'static Benchmark) -> Result<Measurement, BenchError> {
+        let mut cycles = |size| self.prepare_size(benchmark, size).and_then(|mut trial| self.run(&mut trial));
+        let (small, large) = (cycles(benchmark.sizes[0])?, cycles(benchmark.sizes[1])?);
+        Ok(Measurement { benchmark, cycles: (large.0 as f64 - small.0 as f64) / f64::from(benchmark.operations) })
+    }
+
+    /// The trial of the benchmark's larger size.
+    pub fn prepare(&mut self, benchmark: &Benchmark) -> Result<Trial, BenchError> {
+        self.prepare_size(benchmark, benchmark.sizes[1])
+    }
+
+    /// Does the work, and counts its cycles.
+    pub fn run(&mut self, trial: &mut Trial) -> Result<Cycles, BenchError> {
+        let start = trial.machine.cycles();
+        self.run_to_pause(trial, MemoryHost::new().with_input("."))?;
+        Ok(trial.machine.cycles() - start)
+    }
+
+    fn prepare_size(&mut self, benchmark: &Benchmark, size: usize) -> Result<Trial, BenchError> {
+        let path = format!("{}.tao", benchmark.name);
+        let host = MemoryHost::new().with_file(&path, (benchmark.program)(size) + HARNESS);
+        let mut trial = Trial { name: benchmark.name, machine: self.machine.clone() };
+        self.run_to_pause(&mut trial, host.with_arguments(["load", &path]).with_input(FIRST_TRIALS_INPUT))?;
+        Ok(trial)
+    }
+
+    fn run_to_pause(&mut self, trial: &mut Trial, mut host: MemoryHost) -> Result<(), BenchError> {
+        host.console.set_waiting(true);
+        let cause = match (trial.machine.run(self.engine, &mut host, self.limit), host.console.errors()) {
+            (Stop::InputNotReady, _) => return Ok(()),
+            (stop, errors) if errors.is_empty() => elis_inspect::explain(self.microcode, &trial.machine, stop),
+            (_, errors) => errors.trim_start_matches("error: ").trim_end().to_owned(),
+        };
+        Err(BenchError { name: trial.name, cause })
+    }
+}

@@ -1,0 +1,81 @@
+//! All that an image knows of its microcode.
+
+use std::collections::BTreeMap;
+
+use elis_assembler::{Record, Symbols};
+use elis_emulator::{Address, Tag};
+
+use crate::ColdLoadError;
+
+/// The part of a symbol table that the cold loader writes into memory. It lays out cells from nothing else, so
+/// microcodes with equal interfaces can run each other's images.
+#[derive(PartialEq, Eq)]
+pub struct Interface<'a> {
+    pub tags: BTreeMap<&'a str, Tag>,
+    pub constants: BTreeMap<&'a str, i64>,
+    /// Each with its address in memory.
+    pub known_symbols: Vec<(&'a str, i64)>,
+    /// These two have microaddresses.
+    pub specials: Vec<(&'a str, i64)>,
+    pub operators: Vec<(&'a str, i64)>,
+    pub primitives: Vec<Primitive<'a>>,
+    pub notes: Vec<Note<'a>>,
+}
+
+#[derive(PartialEq, Eq)]
+pub struct Primitive<'a> {
+    pub name: &'a str,
+    pub arity: i64,
+    pub inline: i64,
+    pub body: i64,
+}
+
+#[derive(PartialEq, Eq)]
+pub struct Note<'a> {
+    pub address: Address,
+    pub text: &'a str,
+    /// The primitive whose routine holds it.
+    pub primitive: Option<&'a str>,
+}
+
+impl<'a> Interface<'a> {
+    pub fn of(symbols: &'a Symbols) -> Result<Interface<'a>, ColdLoadError> {
+        let pairs = |kind| records(symbols, kind, |row| Some((row.text(0)?, row.number(1)?)));
+        let primitives = records(symbols, "primitive", |row| {
+            Some(Primitive { name: row.text(0)?, arity: row.number(1)?, inline: row.number(2)?, body: row.number(3)? })
+        })?;
+        let note = |(address, text)| {
+            let routine = symbols.routine_at(address).map(|routine| routine.range()).unwrap_or_default();
+            let owner = primitives.iter().find(|primitive| routine.contains(&(primitive.inline as usize)));
+            Note { address, text, primitive: owner.map(|primitive| primitive.name) }
+        };
+        Ok(Interface {
+            tags: symbols.tags().collect(),
+            constants: symbols.constants().collect(),
+            known_symbols: pairs("symbol")?,
+            specials: pairs("special")?,
+            operators: pairs("operator")?,
+            notes: symbols.notes().map(note).collect(),
+            primitives,
+        })
+    }
+
+    pub fn tag(&self, name: &str) -> Result<Tag, ColdLoadError> {
+        self.tags.get(name).copied().ok_or_else(|| ColdLoadError::Layout(format!("declares no tag `{name}`")))
+    }
+
+    /// A constant that is a size, a word's number or a flag.
+    pub fn constant(&self, name: &str) -> Result<u16, ColdLoadError> {
+        let value = self.constants.get(name).and_then(|&value| u16::try_from(value).ok());
+        value.ok_or_else(|| ColdLoadError::Layout(format!("declares no constant `{name}` from 0 to {}", u16::MAX)))
+    }
+}
+
+fn records<'a, T>(
+    symbols: &'a Symbols,
+    kind: &'static str,
+    parse: impl Fn(&'a Record) -> Option<T>,
+) -> Result<Vec<T>, ColdLoadError> {
+    let malformed = |row: &Record| ColdLoadError::Layout(format!("has a malformed `record {kind}`: {:?}", row.items));
+    symbols.records(kind).map(|row| parse(row).ok_or_else(|| malformed(row))).collect()
+}

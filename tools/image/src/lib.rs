@@ -1,0 +1,171 @@
+//! Saved images. An [`Image`] is the low cells of main memory together with the [`Microcode`] that gives them their
+//! meaning, so it boots whatever microcode a later release has built in. It holds no registers: the machine starts from
+//! reset, and the microcode finds its way from what is in memory.
+//!
+//! | bytes | holds |
+//! |---|---|
+//! | 8 | the magic number, `ELIS\0IMG` |
+//! | 4 | the format's version |
+//! | 4 | the length of the microcode, in bytes |
+//! | 4 | the number of cells |
+//! | | the microcode as a `.wcs` file, which names the version of the machine that it needs |
+//! | 8 each | the cells from address 0, `car` first |
+//! | 4 | the CRC-32 of all that comes before |
+//!
+//! Numbers are little-endian.
+
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::Path;
+
+use elis_assembler::{Microcode, WcsError};
+use elis_emulator::{Cell, Machine, Memory, MemoryError};
+
+const MAGIC: &[u8; 8] = b"ELIS\0IMG";
+const VERSION: u32 = 1;
+const CELL_BYTES: usize = 8;
+
+/// Why a file is not a usable image.
+#[derive(Debug, thiserror::Error)]
+pub enum ImageError {
+    #[error("{0}")]
+    Io(io::Error),
+    #[error("the file is empty")]
+    Empty,
+    #[error("the file is not an image")]
+    NotImage,
+    #[error("the image has format version {0}, and this program reads version {VERSION}")]
+    Version(u32),
+    #[error("the image is cut short")]
+    Truncated,
+    #[error("the image has been altered: its length or checksum is wrong")]
+    Altered,
+    #[error(transparent)]
+    Microcode(#[from] WcsError),
+}
+
+/// Why an image cannot be put into a machine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum BootError {
+    #[error(transparent)]
+    Memory(#[from] MemoryError),
+    #[error("the image has {needed} cells, and main memory only {fitted}")]
+    TooLarge { needed: usize, fitted: usize },
+}
+
+/// All that a machine needs to start.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Image {
+    microcode: Microcode,
+    cells: Vec<u64>,
+}
+
+impl Image {
+    /// The cells start at address 0, each as [`Cell::to_bits`] gives it.
+    pub fn new(microcode: Microcode, cells: Vec<u64>) -> Image {
+        Image { microcode, cells }
+    }
+
+    pub fn microcode(&self) -> &Microcode {
+        &self.microcode
+    }
+
+    /// The same memory under other microcode. Whether that fits is for the caller to know.
+    pub fn with_microcode(self, microcode: Microcode) -> Image {
+        Image { microcode, ..self }
+    }
+
+    /// A machine at reset that holds this image, with `fitted` cells of main memory.
+    pub fn boot(&self, fitted: usize) -> Result<Machine, BootError> {
+        let mut machine = Machine::new(self.microcode.words().iter().copied().collect(), fitted)?;
+        let loaded = machine.memory_mut().load(0, self.cells.iter().copied().map(Cell::from_bits));
+        loaded.map_err(|_| BootError::TooLarge { needed: self.cells.len(), fitted })?;
+        Ok(machine)
+    }
+
+    /// The contents of an image file. Equal images give the same bytes.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let microcode = self.microcode.to_bytes();
+        let header = [VERSION, microcode.len() as u32, self.cells.len() as u32].map(u32::to_le_bytes);
+        let mut bytes = [MAGIC, header.as_flattened(), &microcode].concat();
+        bytes.extend(self.cells.iter().flat_map(|cell| cell.to_le_bytes()));
+        bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
+        bytes
+    }
+
+    /// Reads what [`Image::to_bytes`] made, and no further than its header says that it goes.
+    pub fn read(source: impl Read) -> Result<Image, ImageError> {
+        let mut source = Summed { source, sum: crc32fast::Hasher::new() };
+        match source.up_to(MAGIC.len())? {
+            start if start.is_empty() => return Err(ImageError::Empty),
+            start if !MAGIC.starts_with(&start) => return Err(ImageError::NotImage),
+            _ => {}
+        }
+        match source.number()? {
+            VERSION => {}
+            other => return Err(ImageError::Version(other)),
+        }
+        let (microcode_bytes, cell_count) = (source.number()? as usize, source.number()? as usize);
+        if cell_count > Memory::MAX_CELLS {
+            return Err(ImageError::Altered);
+        }
+        let (microcode, cells) = (source.exactly(microcode_bytes)?, source.exactly(cell_count * CELL_BYTES)?);
+        if source.sum.clone().finalize() != source.number()? || !source.up_to(1)?.is_empty() {
+            return Err(ImageError::Altered);
+        }
+        let cells = cells.as_chunks().0.iter().copied().map(u64::from_le_bytes).collect();
+        Ok(Image { microcode: Microcode::from_bytes(&microcode)?, cells })
+    }
+
+    pub fn load(path: &Path) -> Result<Image, ImageError> {
+        Image::read(File::open(path).map_err(ImageError::Io)?)
+    }
+
+    /// Writes the image by [`write_atomically`].
+    pub fn save(&self, path: &Path) -> io::Result<()> {
+        write_atomically(path, &self.to_bytes())
+    }
+}
+
+/// Replaces a file so that, whatever happens meanwhile, the path holds all of the old contents or all of the new.
+pub fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    // A link is followed, not replaced; and what is no file, such as a pipe, cannot be replaced.
+    let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+    let old = fs::metadata(&path).ok();
+    if old.as_ref().is_some_and(|old| !old.is_file()) {
+        return fs::write(path, bytes);
+    }
+    // Unlike a temporary file's usual permissions, those of `create_new` are right for a file that stays.
+    let folder = path.parent().unwrap_or(&path);
+    let mut new = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
+    if let Some(old) = old {
+        new.as_file().set_permissions(old.permissions())?;
+    }
+    new.as_file_mut().write_all(bytes)?;
+    new.as_file().sync_all()?;
+    new.persist(&path)?;
+    Ok(())
+}
+
+/// A source of bytes, and the checksum of those taken so far.
+struct Summed<R> {
+    source: R,
+    sum: crc32fast::Hasher,
+}
+
+impl<R: Read> Summed<R> {
+    fn up_to(&mut self, length: usize) -> Result<Vec<u8>, ImageError> {
+        let mut bytes = Vec::new();
+        self.source.by_ref().take(length as u64).read_to_end(&mut bytes).map_err(ImageError::Io)?;
+        self.sum.update(&bytes);
+        Ok(bytes)
+    }
+
+    fn exactly(&mut self, length: usize) -> Result<Vec<u8>, ImageError> {
+        Some(self.up_to(length)?).filter(|bytes| bytes.len() == length).ok_or(ImageError::Truncated)
+    }
+
+    fn number(&mut self) -> Result<u32, ImageError> {
+        self.up_to(4)?.try_into().map(u32::from_le_bytes).map_err(|_| ImageError::Truncated)
+    }
+}

@@ -1,0 +1,42 @@
+//! Shows a machine's words as Lisp, without running it.
+//!
+//! A [`Layout`] is what some microcode's symbol table says of tags, blocks and frames. A [`View`] applies it to one
+//! machine: it prints words, and walks the frames on the stack. It trusts nothing that it reads, so it may look at any
+//! cycle, even the middle of a collection: data that is circular, huge or half built is cut short or shown raw.
+
+mod frames;
+mod layout;
+mod print;
+mod view;
+
+use elis_assembler::Microcode;
+use elis_emulator::{Address, Machine, Stop};
+
+pub use frames::Frame;
+pub use layout::Layout;
+pub use view::View;
+
+/// A microaddress for people, such as `car.atom (cells.mic:21)`.
+pub fn locate(microcode: &Microcode, address: Address) -> String {
+    let label = microcode.symbols().describe(address);
+    match microcode.origin(address).last() {
+        Some(origin) => format!("{label} ({}:{})", microcode.files()[origin.file].name(), origin.line),
+        None => label,
+    }
+}
+
+/// Why a machine stopped, and where.
+pub fn explain(microcode: &Microcode, machine: &Machine, stop: Stop) -> String {
+    let address = machine.address();
+    let cause = match (stop, microcode.symbols().note(address)) {
+        (Stop::Fault(fault), Some(note)) => format!("{fault}: {note}"),
+        (Stop::Fault(fault), None) => fault.to_string(),
+        (Stop::Limit, _) => format!("the limit of {} cycles was reached", machine.cycles()),
+        (Stop::Breakpoint, _) => "the machine reached a breakpoint".into(),
+        (Stop::Exit(status), _) => format!("the machine exited with status {status}"),
+        (Stop::Signal(code), _) => format!("the machine gave signal {code}"),
+        (Stop::InputNotReady, _) => "the machine is waiting for input".into(),
+        (Stop::OutputClosed, _) => "the machine's output is closed".into(),
+    };
+    if microcode.origin(address).is_empty() { cause } else { format!("{cause}, in {}", locate(microcode, address)) }
+}

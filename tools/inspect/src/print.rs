@@ -1,0 +1,132 @@
+//! Words as Lisp text.
+//!
+//! Resolved code prints as the form it stands for, with `$2` for the variable in slot 2 of the frame and `$2^` for the
+//! one boxed there. A word that is not what its tag says prints as that tag's name and its datum.
+
+use elis_emulator::{Address, Word};
+
+use crate::view::View;
+
+/// How deep data is followed, whether or not that prints anything.
+const DEPTH_LIMIT: usize = 40;
+const ELLIPSIS: &str = "...";
+
+impl View<'_> {
+    /// The word on one line. What is past `limit` characters is left out, and `...` follows.
+    pub fn print(&self, word: Word, limit: usize) -> String {
+        let mut printer = Printer { view: *self, text: String::new(), room: limit };
+        if printer.word(word, 0).is_err() {
+            printer.text.push_str(ELLIPSIS);
+        }
+        printer.text
+    }
+}
+
+/// There is no room for more.
+struct Full;
+
+struct Printer<'a> {
+    view: View<'a>,
+    text: String,
+    room: usize,
+}
+
+impl Printer<'_> {
+    /// Control characters are escaped: a program's text must not drive the terminal.
+    fn put(&mut self, text: &str) -> Result<(), Full> {
+        for character in text.chars() {
+            if character.is_control() {
+                self.put(&character.escape_default().to_string())?;
+            } else {
+                self.room = self.room.checked_sub(1).ok_or(Full)?;
+                self.text.push(character);
+            }
+        }
+        Ok(())
+    }
+
+    fn word(&mut self, word: Word, depth: usize) -> Result<(), Full> {
+        if depth > DEPTH_LIMIT {
+            return self.put(ELLIPSIS);
+        }
+        let (view, depth) = (self.view, depth + 1);
+        let (kind, cell) = (view.kind(word), view.cell(word));
+        match (kind, view.block(word), view.name_of(word)) {
+            ("cons" | "pattern" | "call", ..) => {
+                self.put("(")?;
+                self.word(cell.car, depth)?;
+                self.rest(cell.cdr, kind == "call", depth)
+            }
+            ("form", ..) if view.kind(cell.car) == "micro" => {
+                self.put(&format!("({}", view.layout.operator(Address::new(cell.car.datum()))))?;
+                self.rest(cell.cdr, false, depth)
+            }
+            ("variable", ..) if view.kind(cell.car) != "unbound" => self.word(cell.car, depth),
+            ("ratio", ..) => self.sequence("", [cell.car, cell.cdr], "/", "", depth),
+            ("vector" | "vector-pattern", Some(words), _) => self.sequence("#(", words, " ", ")", depth),
+            ("record", Some(words), _) => self.sequence("#<", words, " ", ">", depth),
+            (.., Some(name)) => self.sequence(&format!("#<{kind} "), [name], "", ">", depth),
+            _ => self.put(&self.atom(word).unwrap_or_else(|| match kind {
+                "" => format!("#<{word:?}>"),
+                _ => format!("#<{kind} {}>", word.datum()),
+            })),
+        }
+    }
+
+    /// What follows the first element of a list. The count that ends a call says nothing new.
+    fn rest(&mut self, mut rest: Word, is_call: bool, depth: usize) -> Result<(), Full> {
+        loop {
+            let cell = self.view.cell(rest);
+            match self.view.kind(rest) {
+                "cons" | "pattern" => self.sequence(" ", [cell.car], "", "", depth)?,
+                "nil" => return self.put(")"),
+                "fixnum" if is_call => return self.put(")"),
+                _ => return self.sequence(" . ", [rest], "", ")", depth),
+            }
+            rest = cell.cdr;
+        }
+    }
+
+    fn sequence(
+        &mut self,
+        open: &str,
+        words: impl IntoIterator<Item = Word>,
+        between: &str,
+        close: &str,
+        depth: usize,
+    ) -> Result<(), Full> {
+        self.put(open)?;
+        for (index, word) in words.into_iter().enumerate() {
+            self.put(if index == 0 { "" } else { between })?;
+            self.word(word, depth)?;
+        }
+        self.put(close)
+    }
+
+    /// The text of a well-formed word that has no parts to print.
+    fn atom(&self, word: Word) -> Option<String> {
+        let (view, datum) = (self.view, word.datum());
+        Some(match view.kind(word) {
+            "fixnum" => word.signed().to_string(),
+            "nil" if datum == 0 => "nil".into(),
+            "unbound" if datum == 0 => "#<unbound>".into(),
+            "character" => match char::from_u32(datum)? {
+                ' ' => "#\\space".into(),
+                '\n' => "#\\newline".into(),
+                other => format!("#\\{other}"),
+            },
+            "symbol" | "global" => {
+                let flags = i64::from(view.field(word, "symbol-flags")?.datum());
+                let colon = if flags & view.constant("flag-keyword")? == 0 { "" } else { ":" };
+                format!("{colon}{}", view.symbol_name(word)?)
+            }
+            "string" => format!("\"{}\"", view.text(word, self.room)?.replace('\\', "\\\\").replace('"', "\\\"")),
+            "local" => format!("${}", word.signed()),
+            "boxed" => format!("${}^", word.signed()),
+            "fresh" => format!("*${}", i64::from(datum) & view.constant("fresh-slot-mask")?),
+            "variable" => format!("*_{datum}"),
+            kind @ ("micro" | "return") => format!("#<{kind} {}>", view.layout.symbols.describe(Address::new(datum))),
+            _ => return None,
+        })
+    }
+}
