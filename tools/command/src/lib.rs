@@ -1,0 +1,33 @@
+//! The `elis` command. `options` says what may be typed; `boot` finds the image and the microcode that they name; `run`
+//! gives a job to TAO, and `tools` has the commands that give it none. Whatever goes wrong on the way is a `Failure`.
+//! An error in a TAO program is not one: TAO reports it, and chooses the exit status.
+
+mod boot;
+mod failure;
+mod options;
+mod run;
+mod stats;
+mod tools;
+
+use std::process::ExitCode;
+
+pub use crate::boot::BuiltIn;
+use crate::failure::Failure;
+use crate::options::{Command, Options};
+
+/// Does what the process's arguments say.
+pub fn main(built_in: &BuiltIn<'_>) -> ExitCode {
+    dispatch(Options::from_arguments(), built_in).unwrap_or_else(Failure::report)
+}
+
+fn dispatch(Options { command, job, machine }: Options, built_in: &BuiltIn<'_>) -> Result<ExitCode, Failure> {
+    match command {
+        None if job.is_empty() => return run::listen(&machine, built_in),
+        None => return run::run(&job, &machine, built_in),
+        Some(Command::Run(job)) => return run::run(&job, &machine, built_in),
+        Some(Command::Bench { names, json }) => tools::bench(&names, json, &machine, built_in),
+        Some(Command::Asm { sources, output, listing }) => tools::asm(&sources, output.as_deref(), listing),
+        Some(Command::Disasm { file }) => tools::disasm(file.as_deref(), &machine, built_in),
+    }?;
+    Ok(ExitCode::SUCCESS)
+}

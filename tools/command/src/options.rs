@@ -1,0 +1,149 @@
+//! What may be typed. The comments here are the text of `--help`.
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::error::ErrorKind;
+use clap::parser::ValueSource;
+use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
+use elis_bench::{BENCHMARKS, Benchmark};
+use elis_emulator::{Cycles, EngineKind, Memory};
+
+/// NTT's ELIS Lisp machine, emulated cycle by cycle and running TAO. With no arguments, it starts the listener.
+#[derive(Debug, Parser)]
+#[command(name = "elis", version)]
+pub struct Options {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub job: Job,
+    #[command(flatten)]
+    pub machine: MachineOptions,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Load files, print the value of each form, and exit; `elis FILE...` is the same
+    Run(Job),
+    /// Count the cycles of TAO's operations, beside the published figures
+    Bench {
+        /// The benchmarks to run, if not all
+        #[arg(value_name = "NAME", value_parser = benchmark())]
+        names: Vec<&'static Benchmark>,
+        /// Print JSON instead of a table
+        #[arg(long)]
+        json: bool,
+    },
+    /// Assemble microcode
+    Asm {
+        /// Source files, or a folder of .mic files
+        #[arg(value_name = "SOURCE", required = true)]
+        sources: Vec<PathBuf>,
+        /// Where to write the control store
+        #[arg(short, long, value_name = "OUT.wcs", required_unless_present = "listing")]
+        output: Option<PathBuf>,
+        /// Print each word's address and bits beside its source
+        #[arg(long)]
+        listing: bool,
+    },
+    /// Print source that assembles to the same bits and symbols
+    Disasm {
+        /// A control store; without one, the microcode that elis would boot on
+        #[arg(value_name = "FILE.wcs")]
+        file: Option<PathBuf>,
+    },
+}
+
+#[derive(Debug, Args)]
+pub struct Job {
+    /// Source to load: TAO, or plain Lisp if it ends in .lisp
+    #[arg(value_name = "FILE")]
+    pub files: Vec<String>,
+    /// Evaluate a form after the files, and print its value
+    #[arg(short = 'e', long = "eval", value_name = "FORM", allow_hyphen_values = true)]
+    pub forms: Vec<String>,
+}
+
+impl Job {
+    pub fn is_empty(&self) -> bool {
+        self.files.is_empty() && self.forms.is_empty()
+    }
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "The machine")]
+pub struct MachineOptions {
+    /// Boot a saved image
+    #[arg(long, global = true, value_name = "FILE")]
+    pub image: Option<PathBuf>,
+    /// Boot on other microcode: a .wcs file, or a folder of source
+    #[arg(long, global = true, value_name = "PATH")]
+    pub microcode: Option<PathBuf>,
+    /// Cells of main memory, from 512K to 16M
+    #[arg(long, global = true, value_name = "SIZE", default_value = "512K", value_parser = memory_size)]
+    pub memory: usize,
+    /// The reference engine, or the fastest; results and counts are the same
+    #[arg(long, global = true, value_name = "step|fast", default_value_t)]
+    pub engine: EngineKind,
+    /// Stop with an error after N cycles
+    #[arg(long, global = true, value_name = "N")]
+    max_cycles: Option<u64>,
+    /// At exit, report cycles, stalls and memory traffic on standard error
+    #[arg(long, global = true)]
+    pub stats: bool,
+    /// At exit, write the same to a file as JSON
+    #[arg(long, global = true, value_name = "FILE")]
+    pub stats_json: Option<PathBuf>,
+}
+
+impl MachineOptions {
+    pub fn limit(&self) -> Cycles {
+        self.max_cycles.map_or(Cycles::MAX, Cycles)
+    }
+}
+
+impl Options {
+    /// Exits, with status 2, if the arguments are bad.
+    pub fn from_arguments() -> Options {
+        let mut command = Options::command();
+        let matches = command.get_matches_mut();
+        let options = Options::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+        // The machine's options may stand before a command's name, so clap takes all of them with any command.
+        if let (Some(chosen), Some(name)) = (&options.command, matches.subcommand_name()) {
+            let unused = command.get_arguments().find(|argument| {
+                let id = argument.get_id().as_str();
+                matches.value_source(id) == Some(ValueSource::CommandLine) && !chosen.uses(id)
+            });
+            if let Some(message) = unused.map(|argument| format!("'{argument}' has no use there, with '{name}'")) {
+                command.error(ErrorKind::ArgumentConflict, message).exit();
+            }
+        }
+        options
+    }
+}
+
+impl Command {
+    /// Whether the command heeds one of the arguments that can precede it.
+    fn uses(&self, argument: &str) -> bool {
+        match self {
+            _ if matches!(argument, "files" | "forms") => false,
+            Command::Run(_) => true,
+            Command::Bench { .. } => !matches!(argument, "stats" | "stats_json"),
+            Command::Disasm { file: None } => matches!(argument, "image" | "microcode"),
+            Command::Disasm { .. } | Command::Asm { .. } => false,
+        }
+    }
+}
+
+fn benchmark() -> impl TypedValueParser<Value = &'static Benchmark> {
+    let names = BENCHMARKS.iter().map(|benchmark| PossibleValue::new(benchmark.name).help(benchmark.operation));
+    PossibleValuesParser::new(names).try_map(|name| Benchmark::named(&name).ok_or("no such benchmark"))
+}
+
+fn memory_size(text: &str) -> Result<usize, &'static str> {
+    let scaled = |suffixes: [char; 2], unit: usize| Some((text.strip_suffix(suffixes)?, unit));
+    let (digits, unit) = scaled(['K', 'k'], 1 << 10).or(scaled(['M', 'm'], 1 << 20)).unwrap_or((text, 1));
+    let cells = digits.parse::<usize>().ok().and_then(|count| count.checked_mul(unit));
+    let cells = cells.filter(|cells| (Memory::MIN_CELLS..=Memory::MAX_CELLS).contains(cells));
+    cells.ok_or("give a number of cells from 512K to 16M, such as 2M")
+}

@@ -1,0 +1,75 @@
+//! Gives TAO a job, and runs the machine until it ends.
+//!
+//! The job is the front end's arguments, in pairs: `load FILE`, `eval TEXT`, and `listen terminal` or `listen batch`.
+
+use std::io::{self, IsTerminal};
+use std::path::Path;
+use std::process::ExitCode;
+use std::time::Instant;
+
+use elis_assembler::Microcode;
+use elis_emulator::{Cycles, Machine, Stop};
+use elis_host::RealHost;
+use elis_image::Image;
+
+use crate::boot::{self, BuiltIn};
+use crate::failure::Failure;
+use crate::options::{Job, MachineOptions};
+use crate::stats;
+
+/// How often the run looks whether an interrupt is being left unanswered.
+const SLICE: Cycles = Cycles(1 << 22);
+/// How long it may be left so, for each cell of memory: well over what a collection takes.
+const PATIENCE_CYCLES_PER_CELL: u64 = 400;
+
+pub fn listen(options: &MachineOptions, built_in: &BuiltIn<'_>) -> Result<ExitCode, Failure> {
+    execute(vec!["listen", if io::stdin().is_terminal() { "terminal" } else { "batch" }], options, built_in)
+}
+
+pub fn run(job: &Job, options: &MachineOptions, built_in: &BuiltIn<'_>) -> Result<ExitCode, Failure> {
+    let loads = job.files.iter().flat_map(|file| ["load", file]);
+    let forms = job.forms.iter().flat_map(|form| ["eval", form]);
+    // No arguments at all would mean the listener.
+    execute(if job.is_empty() { vec!["eval", ""] } else { loads.chain(forms).collect() }, options, built_in)
+}
+
+fn execute(arguments: Vec<&str>, options: &MachineOptions, built_in: &BuiltIn<'_>) -> Result<ExitCode, Failure> {
+    let image = boot::image(options, built_in)?;
+    let mut machine = image.boot(options.memory)?;
+    let microcode = image.microcode().clone();
+    let save = move |cells: &[u64], path: &str| Image::new(microcode.clone(), cells.to_vec()).save(Path::new(path));
+    let mut host = RealHost::new()?.with_arguments(arguments).with_save(save);
+
+    let start = Instant::now();
+    let ending = run_to_end(&mut machine, &mut host, image.microcode(), options);
+    let flushed = host.finish();
+    let status = ending.and_then(|status| Ok(flushed.map(|()| status)?)).unwrap_or_else(Failure::report);
+    stats::report(machine.counters(), start.elapsed(), options)?;
+    Ok(status)
+}
+
+fn run_to_end(
+    machine: &mut Machine,
+    host: &mut RealHost,
+    microcode: &Microcode,
+    options: &MachineOptions,
+) -> Result<ExitCode, Failure> {
+    let (mut engine, limit) = (options.engine.build(), options.limit());
+    let patience = Cycles(PATIENCE_CYCLES_PER_CELL * options.memory as u64);
+    let mut last_calm = machine.cycles();
+    loop {
+        match machine.run(&mut *engine, host, limit.min(machine.cycles() + SLICE)) {
+            Stop::Exit(status) => return Ok(u8::try_from(status).map_or(ExitCode::FAILURE, ExitCode::from)),
+            Stop::OutputClosed => return Ok(ExitCode::SUCCESS),
+            Stop::Signal(_) => {}
+            Stop::Limit if machine.cycles() < limit => {}
+            stop => return Err(Failure::Stopped(elis_inspect::explain(microcode, machine, stop))),
+        }
+        // Ctrl-C only raises a flag, and a user's own microcode may loop without ever testing it.
+        if !machine.interrupt() {
+            last_calm = machine.cycles();
+        } else if machine.cycles() - last_calm > patience {
+            return Err(Failure::Deaf(elis_inspect::locate(microcode, machine.address())));
+        }
+    }
+}

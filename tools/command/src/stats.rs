@@ -1,0 +1,31 @@
+//! `--stats` and `--stats-json`.
+
+use std::time::Duration;
+use std::{fs, io};
+
+use elis_emulator::Counters;
+use serde_json::Value;
+
+use crate::failure::{Failure, print};
+use crate::options::MachineOptions;
+
+pub fn report(counters: Counters, host_time: Duration, options: &MachineOptions) -> Result<(), Failure> {
+    let seconds = |time: Duration| Value::from(time.as_nanos() as f64 / 1e9);
+    let figures = [
+        ("cycles", counters.cycles.0.into()),
+        ("microinstructions", counters.microinstructions.into()),
+        ("stalls", counters.stalls.0.into()),
+        ("memory_reads", counters.reads.into()),
+        ("memory_writes", counters.writes.into()),
+        ("emulated_seconds", seconds(counters.cycles.duration())),
+        ("host_seconds", seconds(host_time)),
+    ];
+    if options.stats {
+        let lines = figures.iter().map(|(name, figure)| format!("{name:<18}{:>14}\n", figure.to_string()));
+        print(io::stderr(), &lines.collect::<String>())?;
+    }
+    if let Some(path) = &options.stats_json {
+        fs::write(path, format!("{:#}\n", Value::from_iter(figures))).map_err(Failure::io("write", path))?;
+    }
+    Ok(())
+}

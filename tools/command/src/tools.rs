@@ -1,0 +1,47 @@
+//! `elis asm`, `elis disasm` and `elis bench`.
+
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use elis_assembler::{assemble, read_sources};
+use elis_bench::{BENCHMARKS, Benchmark, Rig};
+
+use crate::boot::{self, BuiltIn};
+use crate::failure::{Failure, print};
+use crate::options::MachineOptions;
+
+pub fn asm(sources: &[PathBuf], output: Option<&Path>, listing: bool) -> Result<(), Failure> {
+    let microcode = assemble(read_sources(sources)?)?;
+    if let Some(path) = output {
+        let is_source = |full: PathBuf| {
+            microcode.files().iter().any(|file| fs::canonicalize(file.name()).is_ok_and(|it| it == full))
+        };
+        if fs::canonicalize(path).is_ok_and(is_source) {
+            return Err(Failure::file("write", path, "it is one of the source files"));
+        }
+        elis_image::write_atomically(path, &microcode.to_bytes()).map_err(Failure::io("write", path))?;
+    }
+    if listing { print(io::stdout(), &microcode.listing()) } else { Ok(()) }
+}
+
+pub fn disasm(file: Option<&Path>, options: &MachineOptions, built_in: &BuiltIn<'_>) -> Result<(), Failure> {
+    let source = match file.or(options.microcode.as_deref()) {
+        Some(path) => boot::microcode(path)?.disassemble(),
+        None => boot::saved_image(options.image.as_deref(), built_in)?.microcode().disassemble(),
+    };
+    print(io::stdout(), &source)
+}
+
+pub fn bench(
+    names: &[&'static Benchmark],
+    json: bool,
+    options: &MachineOptions,
+    built_in: &BuiltIn<'_>,
+) -> Result<(), Failure> {
+    let image = boot::image(options, built_in)?;
+    let (machine, mut engine) = (image.boot(options.memory)?, options.engine.build());
+    let mut rig = Rig { machine: &machine, microcode: image.microcode(), engine: &mut *engine, limit: options.limit() };
+    let chosen = if names.is_empty() { BENCHMARKS.iter().collect() } else { names.to_vec() };
+    let measurements = chosen.into_iter().map(|benchmark| rig.measure(benchmark)).collect::<Result<Vec<_>, _>>()?;
+    print(io::stdout(), &if json { elis_bench::json(&measurements) } else { elis_bench::table(&measurements) })
+}
