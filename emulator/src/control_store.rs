@@ -56,8 +56,7 @@ impl Index<Address> for ControlStore {
 
 impl fmt::Debug for ControlStore {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let words = self.0.iter().map(|&word| u64::from(word)).enumerate().filter(|&(_, bits)| bits != 0);
-        f.debug_map().entries(words.map(|(address, bits)| (address, format!("{bits:016x}")))).finish()
+        write!(f, "{} words in use", self.0.iter().filter(|&&word| word != Microword::new()).count())
     }
 }
 

@@ -80,7 +80,8 @@ impl Machine {
 
     /// Like [`Machine::run`], but also stops when control arrives at one of `stops`, even in the limit's last cycle.
     ///
-    /// Starting at such an address is not arriving, so the next run goes on.
+    /// Starting at such an address is not arriving, so the next run goes on. A signal or an exit takes precedence
+    /// over an arrival in the same cycle.
     pub fn run_until(
         &mut self,
         engine: &mut dyn Engine,

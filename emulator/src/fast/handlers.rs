@@ -8,7 +8,7 @@ use crate::word::{Address, Cycles, Tag, Word};
 use crate::{CONTROL_STORE_WORDS, STACK_WORDS};
 use modular_bitfield::Specifier;
 
-/// Runs the word at `address`, in cycle `now`, and those after it. The two stay in the host's registers until [`leave`].
+/// Runs the word at `address`, in cycle `now`, and those after it. Both stay in host registers until [`leave`].
 ///
 /// `bus` is for sequencers: A's tag above the ALU's result.
 pub(super) type Handler = fn(core: &mut Core, program: &Program, address: usize, now: u64, bus: u64);
@@ -74,6 +74,7 @@ fn word<const ALU: u8, const STACK: u8, const MEMORY: bool, const TEST: u8>(
     let named = pointer.wrapping_add_signed(op.offset.into()) as usize % STACK_WORDS;
     let stack_word = if stack == stack::READ { core.stack[named].0 } else { 0 };
     let (a, b) = (read(core, op.a, stack_word), read(core, op.b, stack_word));
+    let stored = if stack == stack::STORE { read(core, op.stored, 0) } else { Word::ZERO };
     let alu = AluOp::from_bytes(ALU).unwrap_or(AluOp::Halt).compute(a, b, core.get(Place::Q), core.carry);
 
     // The reference reports a write to missing memory, so nothing may change before this is known.
@@ -108,7 +109,7 @@ fn word<const ALU: u8, const STACK: u8, const MEMORY: bool, const TEST: u8>(
     let indexed = alu.result.0 as usize % STACK_WORDS;
     match stack {
         stack::WRITE => core.stack[named] = alu.result,
-        stack::STORE => core.stack[indexed] = read(core, op.stored, 0),
+        stack::STORE => core.stack[indexed] = stored,
         stack::LOAD => core.file[usize::from(op.destination)] = Word(core.stack[indexed].0 & op.mask),
         _ => core.file[usize::from(op.destination)] = Word(alu.result.0 & op.mask),
     }
