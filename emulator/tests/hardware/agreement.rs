@@ -1,0 +1,158 @@
+//! Random microprograms: the engines agree, nothing panics, and a cycle's account leaves nothing out.
+
+use elis_emulator::*;
+use proptest::collection::vec;
+use proptest::option;
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use crate::support::*;
+
+/// The registers that the random words favour, so that one word often uses what another left.
+const REGISTERS: u8 = 4;
+
+fn registers() -> impl Iterator<Item = Place> {
+    (0..64).map(Operand::from_code).filter_map(Place::of_operand).chain([Place::StackLimit])
+}
+
+/// Random bits made into a valid word that does not halt.
+fn meaningful(bits: u64, choices: [u8; 8]) -> Microword {
+    let [alu, a, b, destination, memory, stack, branch, k] = choices;
+    let operand = |choice: u8| match choice {
+        0..64 => choice % REGISTERS,
+        64..96 => Operand::Stack.code(),
+        96..112 => Operand::Q.code(),
+        112..192 => 32 + choice % 16,
+        _ => choice % 64,
+    };
+    // Half of the words move or compare, as most real ones do.
+    let alu = if alu < 120 { 1 + alu % 24 } else { [1, 2, 3, 9, 17][usize::from(alu % 5)] };
+    let memory = if memory < 100 { 1 + memory % 4 } else { 0 };
+    let word = Microword::from(bits & !(31 << 59 | 7 << 38) | u64::from(alu) << 59 | u64::from(memory) << 38);
+    let word = word.with_a(operand(a)).with_b(operand(b)).with_destination(operand(destination));
+    let word = if branch < 80 { word.with_branch(Branch::None) } else { word };
+    let word = if k < 128 { word.with_k(u16::from(k % 4)) } else { word };
+    let word = if stack < 40 { word.storing(Operand::from_code(word.destination())) } else { word };
+
+    let by_pointer = word.with_stack_pointer(StackPointer::P1);
+    let plain = by_pointer.to(Destination::None);
+    let repairs = [word, word.loading(), by_pointer, plain, plain.with_branch(Branch::Go)];
+    repairs.into_iter().find(|word| word.decode().is_ok()).unwrap()
+}
+
+fn words() -> impl Strategy<Value = Microword> {
+    any::<(u64, [u8; 8])>().prop_map(|(bits, choices)| meaningful(bits, choices))
+}
+
+/// Small numbers with small tags, the edges of both widths, and anything.
+fn values() -> impl Strategy<Value = u32> {
+    let edges = vec![0x7f_ffff, 0x80_0000, 0xff_ffff, 0x7fff, 0x7fff_ffff, 0x8000_0000, u32::MAX];
+    prop_oneof![any::<u32>().prop_map(|bits| bits & 0x0300_001f), proptest::sample::select(edges), any::<u32>()]
+}
+
+/// A program, and the values that the registers and the bottom of the stack and of memory start with.
+#[derive(Clone, Debug)]
+struct Start {
+    program: Vec<u64>,
+    values: Vec<u32>,
+}
+
+fn starting_places() -> impl Iterator<Item = Place> {
+    registers().chain((0..32).flat_map(|low| [Place::Stack(low as u16), Place::MemoryCar(low), Place::MemoryCdr(low)]))
+}
+
+fn starts(word: impl Strategy<Value = impl Into<u64>>) -> impl Strategy<Value = Start> {
+    (vec(word.prop_map(Into::into), 1..200), vec(values(), starting_places().count()))
+        .prop_map(|(program, values)| Start { program, values })
+}
+
+impl Start {
+    /// The control store holds the program over and over, so that every branch lands in it.
+    fn machine(self) -> Machine {
+        let words = self.program.into_iter().map(Microword::from).cycle().take(CONTROL_STORE_WORDS);
+        let state: Vec<(Place, u32)> = starting_places().zip(self.values).collect();
+        machine(&words.collect::<Vec<Microword>>(), &state)
+    }
+}
+
+/// The same machine on both engines.
+struct Pair([(Machine, Box<dyn Engine + Send>, Script); 2]);
+
+impl Pair {
+    fn new(start: &Machine) -> Pair {
+        Pair(EngineKind::ALL.map(|kind| (start.clone(), kind.build(), Script::default())))
+    }
+
+    fn change(&mut self, change: impl Fn(&mut Machine)) {
+        self.0.iter_mut().for_each(|(machine, ..)| change(machine));
+    }
+
+    fn run(&mut self, cycles: u64, stops: &AddressSet) -> Result<(), TestCaseError> {
+        let [step, fast] = self.0.each_mut().map(|(machine, engine, script)| {
+            let stop = machine.run_until(&mut **engine, script, machine.cycles() + Cycles(cycles), stops);
+            (stop, &*machine, &script.asked)
+        });
+        prop_assert_eq!(step, fast);
+        Ok(())
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        rng_seed: RngSeed::Fixed(1982),
+        failure_persistence: None,
+        max_shrink_iters: 200,
+        ..ProptestConfig::default()
+    })]
+
+    /// Four cycles are the fewest in which the fast engine runs a word, so later words seldom hide a mistake.
+    #[test]
+    fn the_engines_agree_on_each_word(start in starts(words())) {
+        let mut pair = Pair::new(&start.machine());
+        for address in 0..200 {
+            pair.change(|machine| machine.set_address(Address::new(address)));
+            pair.run(4, &AddressSet::default())?;
+        }
+    }
+
+    #[test]
+    fn the_engines_agree_through_limits_stops_patches_and_interrupts(
+        start in starts(words()),
+        turns in vec((0..700_u64, vec(0..64_u32, 0..4), option::of((0..64_u32, words())), any::<bool>()), 30),
+    ) {
+        let mut pair = Pair::new(&start.machine());
+        for (cycles, stops, patch, interrupt) in turns {
+            pair.change(|machine| {
+                machine.set_interrupt(interrupt);
+                if let Some((address, word)) = patch {
+                    machine.patch(Address::new(address), word);
+                    machine.set_address(Address::new(address.saturating_sub(2)));
+                }
+            });
+            pair.run(cycles, &stops.into_iter().map(Address::new).collect())?;
+        }
+    }
+
+    #[test]
+    fn any_64_bits_are_safe_to_run(start in starts(any::<u64>())) {
+        let mut pair = Pair::new(&start.machine());
+        for address in 0..200 {
+            pair.change(|machine| machine.set_address(Address::new(address)));
+            pair.run(20, &AddressSet::default())?;
+        }
+    }
+
+    #[test]
+    fn a_cycle_does_what_its_preview_said_and_changes_only_what_it_lists(start in starts(words())) {
+        let mut machine = start.machine();
+        for address in 0..40 {
+            machine.set_address(Address::new(address));
+            let mut before = machine.clone();
+            let Ok(cycle) = machine.step(&mut Unplugged) else { continue };
+            prop_assert_eq!(before.preview(), Ok(cycle));
+            cycle.writes().for_each(|place| before.set(place, machine.get(place)).unwrap());
+            prop_assert!(registers().all(|place| before.get(place) == machine.get(place)), "{cycle:?}");
+            prop_assert!(before.stack() == machine.stack() && before.memory() == machine.memory(), "{cycle:?}");
+        }
+    }
+}

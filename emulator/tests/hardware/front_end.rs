@@ -1,0 +1,147 @@
+//! The front end's port: each command, and each kind of answer.
+
+use elis_emulator::*;
+
+use crate::support::*;
+
+const NEXT: u32 = 8;
+
+/// Gives one command, and then `next` until nothing is left. Returns the reply, and the words that were left.
+#[track_caller]
+fn give(number: u32, request: &[u32], script: &mut Script) -> (i32, Vec<u32>) {
+    let mut words = command(number, request);
+    words.push(pass(Operand::Reply).to_register(0));
+    let again = words.len() as u16;
+    words.extend(command(NEXT, &[]));
+    words.push(pass(Operand::Reply).through(Pointer::P1, StackMode::PostIncrement).to(Destination::Stack));
+    words.push(
+        alu(AluOp::Add, Operand::Reply, ZERO).with_condition(Condition::NotNegative).branching(Branch::Go, again),
+    );
+
+    let mut machine = machine(&words, &[(Place::MemoryCar(1), 7)]);
+    assert!(matches!(machine.run(&mut Fast::new(), script, LIMIT), Stop::Fault(Fault::Halt { .. })));
+    let (last, left) = machine.stack()[..machine.pointer(Pointer::P1).into()].split_last().unwrap();
+    assert_eq!((*last, machine.request()), (Word(0xff_ffff), &[][..]));
+    (machine.register(0).signed(), left.iter().map(|word| word.0).collect())
+}
+
+fn codes(text: &str) -> Vec<u32> {
+    text.chars().map(u32::from).collect()
+}
+
+#[test]
+fn each_command_reaches_the_front_end_as_its_request() {
+    let cases: [(u32, &[u32], &str, Request<'_>); 12] = [
+        (3, &[5], "", Request::Read(Channel(5))),
+        (4, &[1], "é語🙂", Request::Write(Channel::OUTPUT, "é語🙂")),
+        (5, &[2], "", Request::Flush(Channel::ERROR)),
+        (6, &[0], "a b", Request::Open(OpenMode::Read, "a b")),
+        (6, &[1], "f", Request::Open(OpenMode::Replace, "f")),
+        (6, &[2], "f", Request::Open(OpenMode::Append, "f")),
+        (7, &[4], "", Request::Close(Channel(4))),
+        (9, &[3], "", Request::Argument(3)),
+        (11, &[], "", Request::Clock),
+        (12, &[], "f", Request::Probe("f")),
+        (13, &[], "f", Request::Delete("f")),
+        (14, &[2], "f", Request::Save { cells: &[0, 7], path: "f" }),
+    ];
+    for (number, data, text, request) in cases {
+        let mut script = Script::default();
+        assert_eq!(give(number, &[data, &codes(text)].concat(), &mut script), (0, vec![]));
+        assert_eq!(script.asked, [format!("{request:?}")]);
+    }
+}
+
+#[test]
+fn each_answer_becomes_a_reply_and_the_words_that_it_leaves() {
+    let cases = [
+        (Answer::Number(0x1f642), 0x1f642, vec![]),
+        (Answer::Text("é語".into()), 0, codes("é語")),
+        (Answer::Time(3 << 44 | 0x3f_ffff << 22 | 1), 0, vec![1, 0x3f_ffff, 3]),
+        (Answer::Nothing, -1, vec![]),
+        (Answer::Failed("no".into()), -2, codes("no")),
+        (Answer::Interrupted, -3, vec![]),
+    ];
+    for (answer, reply, left) in cases {
+        assert_eq!(give(3, &[0], &mut Script::new([answer])), (reply, left));
+    }
+}
+
+#[test]
+fn the_machine_itself_tells_its_memory_and_its_cycles() {
+    let mut script = Script::default();
+    assert_eq!(give(1, &[], &mut script), ((512 << 10) - 1, vec![]));
+    assert_eq!(give(10, &[0; 5], &mut script), (0, vec![5, 0, 0]));
+    assert!(script.asked.is_empty());
+}
+
+#[test]
+fn a_bad_request_fails_with_its_reason_and_goes_no_further() {
+    let cases: [(u32, &[u32], &str); 7] = [
+        (16, &[1], "the front end has no command 16"),
+        (0, &[], "the request is empty"),
+        (3, &[], "the request is empty"),
+        (4, &[1, 0xd800], "U+D800 is not a character"),
+        (12, &[0x11_0000], "U+110000 is not a character"),
+        (6, &[3, 102], "a file has no mode 3"),
+        (14, &[600_000, 102], "600000 cells are more than are fitted"),
+    ];
+    for (number, request, reason) in cases {
+        let mut script = Script::default();
+        assert_eq!(give(number, request, &mut script), (-2, codes(reason)));
+        assert!(script.asked.is_empty());
+    }
+}
+
+#[test]
+fn a_request_takes_the_datum_without_the_tag() {
+    assert_eq!(run(&[pass(R0).to(Destination::Request)], &[(r(0), 0xab00_0041)]).request(), [0x41]);
+}
+
+#[test]
+fn a_signal_pauses_the_machine_and_an_exit_ends_it() {
+    let mut machine = machine(&[command(15, &[7]), command(0, &[3]), vec![nop()]].concat(), &[]);
+    for (stop, cycles) in [(Stop::Signal(7), 2), (Stop::Exit(3), 4), (Stop::Exit(3), 4)] {
+        assert_eq!((machine.run(&mut Fast::new(), &mut Unplugged, LIMIT), machine.cycles().0), (stop, cycles));
+    }
+    assert_eq!((machine.step(&mut Unplugged), machine.exit_status()), (Err(Stop::Exit(3)), Some(3)));
+}
+
+#[test]
+fn a_command_that_is_put_off_costs_nothing_and_is_given_again() {
+    for (answer, stop) in [(Answer::NotReady, Stop::InputNotReady), (Answer::OutputClosed, Stop::OutputClosed)] {
+        // The command comes off the stack, to show that the pointer moves only once.
+        let pop = pass(Operand::Stack).through(Pointer::Sp, StackMode::PostDecrement).to(Destination::Command);
+        let start = machine(&[long(0).to(Destination::Request), pop], &[(SP, 5), (Place::Stack(5), 3)]);
+        let (mut prompt, mut delayed) = (start.clone(), start.clone());
+        prompt.run(&mut Step, &mut Script::new([Answer::Number(65)]), LIMIT);
+
+        let mut script = Script::new([answer.clone(), answer, Answer::Number(65)]);
+        for _ in 0..2 {
+            assert_eq!(delayed.run(&mut Fast::new(), &mut script, LIMIT), stop);
+            assert_eq!(delayed, on_every_engine(&start, Cycles(1)).0);
+        }
+        delayed.run(&mut Fast::new(), &mut script, LIMIT);
+        assert_eq!((delayed.get(Place::Reply), &delayed), (Word(65), &prompt));
+    }
+}
+
+#[test]
+fn an_interrupt_reaches_a_loop_at_the_next_poll_and_the_command_lowers_it() {
+    let wait = nop().with_condition(Condition::NoAlert).branching(Branch::Go, 0);
+    let ask = |register| [command(2, &[]), vec![pass(Operand::Reply).to_register(register)]].concat();
+    for kind in EngineKind::ALL {
+        let mut machine = machine(&[vec![wait], ask(0), ask(1)].concat(), &[]);
+        machine.run(&mut *kind.build(), &mut Script { interrupt: true, ..Script::default() }, LIMIT);
+        assert_eq!(machine.cycles(), Machine::POLL_INTERVAL + Cycles(5), "{kind}");
+        assert_eq!((machine.register(0), machine.register(1), machine.interrupt()), (Word(1), Word(0), false));
+    }
+}
+
+#[test]
+fn no_input_is_taken_until_an_interrupt_has_been_acknowledged() {
+    let mut machine = machine(&[command(3, &[0]), command(3, &[0])].concat(), &[]);
+    let mut script = Script::new([Answer::Interrupted, Answer::Number(65)]);
+    machine.run(&mut Step, &mut script, LIMIT);
+    assert_eq!((machine.get(Place::Reply).signed(), machine.interrupt(), script.asked.len()), (-3, true, 1));
+}
