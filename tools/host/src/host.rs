@@ -1,0 +1,202 @@
+//! What every front end does alike: channels, arguments, the clock, and errors as answers.
+
+use std::collections::BTreeMap;
+use std::io::{self, BufReader, BufWriter, ErrorKind, Read, Write};
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use elis_emulator::{Answer, Channel, Cycles, FrontEnd, OpenMode, Request};
+
+use crate::text::{Decoder, reason};
+
+const FIRST_FILE: u32 = 3;
+/// Channels stay below this, so that none looks like a negative reply.
+const CHANNELS: u32 = 1 << 23;
+
+/// Channels 0, 1 and 2.
+///
+/// Three kinds of error are not failures. `Interrupted` is an interrupt that came before the input, `WouldBlock` pauses
+/// the machine until there is input, and `BrokenPipe` ends the run.
+pub trait Console {
+    /// The next character, or `None` at the end.
+    fn read(&mut self) -> io::Result<Option<char>>;
+    /// Writes to [`Channel::OUTPUT`] or [`Channel::ERROR`].
+    fn write(&mut self, channel: Channel, text: &str) -> io::Result<()>;
+    fn flush(&mut self) -> io::Result<()>;
+    /// Whether an interrupt has come since the last was reported. It is called regularly while the machine runs.
+    fn interrupt(&mut self) -> bool;
+}
+
+/// Somewhere that keeps files.
+pub trait Files {
+    fn reader(&mut self, path: &str) -> io::Result<Box<dyn Read + Send>>;
+    /// Makes the file if there is none, and empties it unless `append`.
+    fn writer(&mut self, path: &str, append: bool) -> io::Result<Box<dyn Write + Send>>;
+    /// The full path, or `None` if there is no such file.
+    fn probe(&mut self, path: &str) -> io::Result<Option<String>>;
+    fn delete(&mut self, path: &str) -> io::Result<()>;
+}
+
+type Save = Box<dyn FnMut(&[u64], &str) -> io::Result<()> + Send>;
+
+enum Stream {
+    Reading(BufReader<Box<dyn Read + Send>>, Decoder),
+    Writing(BufWriter<Box<dyn Write + Send>>, String),
+}
+
+/// A front end made of a console and files.
+pub struct Host<C, F> {
+    pub console: C,
+    pub files: F,
+    streams: BTreeMap<Channel, Stream>,
+    /// Channels are not used again at once, so that a closed one does not reach some other file.
+    last_channel: u32,
+    arguments: Vec<String>,
+    fixed_clock: Option<u64>,
+    save: Save,
+}
+
+impl<C: Console, F: Files> Host<C, F> {
+    /// A host with no arguments and the real clock, which cannot save images.
+    pub fn from_parts(console: C, files: F) -> Host<C, F> {
+        Host {
+            console,
+            files,
+            streams: BTreeMap::new(),
+            last_channel: FIRST_FILE - 1,
+            arguments: Vec::new(),
+            fixed_clock: None,
+            save: Box::new(|_, _| Err(io::Error::other("this front end cannot save images"))),
+        }
+    }
+
+    /// Sets the job's arguments.
+    pub fn with_arguments(self, arguments: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Host { arguments: arguments.into_iter().map(Into::into).collect(), ..self }
+    }
+
+    /// Stops the clock at this many milliseconds since 1970.
+    pub fn with_clock(self, milliseconds: u64) -> Self {
+        Host { fixed_clock: Some(milliseconds), ..self }
+    }
+
+    /// Says how to carry out `save`, given the cells (see [`Request::Save`]) and the path.
+    pub fn with_save(self, save: impl FnMut(&[u64], &str) -> io::Result<()> + Send + 'static) -> Self {
+        Host { save: Box::new(save), ..self }
+    }
+
+    /// Writes out all that is buffered. Call it when a run ends, before printing anything else.
+    ///
+    /// The error names the first file that could not be written. A closed pipe is no error.
+    pub fn finish(&mut self) -> io::Result<()> {
+        let console = self.console.flush().or_else(|error| match error.kind() {
+            ErrorKind::BrokenPipe => Ok(()),
+            _ => Err(cannot_write("the output", &error)),
+        });
+        self.flush_files().and(console)
+    }
+
+    fn flush_files(&mut self) -> io::Result<()> {
+        let mut outcome = Ok(());
+        for stream in self.streams.values_mut() {
+            if let Stream::Writing(writer, path) = stream {
+                outcome = outcome.and(writer.flush().map_err(|error| cannot_write(path, &error)));
+            }
+        }
+        outcome
+    }
+
+    fn open(&mut self, mode: OpenMode, path: &str) -> io::Result<Channel> {
+        // The file may be one that is still being written. What fails here stays buffered, and its channel reports it.
+        self.flush_files().ok();
+        let stream = match mode {
+            OpenMode::Read => Stream::Reading(BufReader::new(self.files.reader(path)?), Decoder::default()),
+            _ => Stream::Writing(BufWriter::new(self.files.writer(path, mode == OpenMode::Append)?), path.into()),
+        };
+        let mut channels = (self.last_channel + 1..CHANNELS).chain(FIRST_FILE..CHANNELS).map(Channel);
+        let channel = channels.find(|channel| !self.streams.contains_key(channel));
+        let channel = channel.ok_or_else(|| io::Error::other("too many files are open"))?;
+        self.last_channel = channel.0;
+        self.streams.insert(channel, stream);
+        Ok(channel)
+    }
+
+    fn read(&mut self, channel: Channel) -> io::Result<Option<char>> {
+        match self.streams.get_mut(&channel) {
+            Some(Stream::Reading(reader, decoder)) => decoder.next(reader),
+            _ if channel == Channel::INPUT => self.console.read(),
+            _ => Err(not_open(channel, " for reading")),
+        }
+    }
+
+    fn write(&mut self, channel: Channel, text: &str) -> io::Result<()> {
+        match self.streams.get_mut(&channel) {
+            Some(Stream::Writing(writer, _)) => writer.write_all(text.as_bytes()),
+            _ if matches!(channel, Channel::OUTPUT | Channel::ERROR) => self.console.write(channel, text),
+            _ => Err(not_open(channel, " for writing")),
+        }
+    }
+
+    fn flush(&mut self, channel: Channel) -> io::Result<()> {
+        match self.streams.get_mut(&channel) {
+            Some(Stream::Writing(writer, _)) => writer.flush(),
+            Some(Stream::Reading(..)) => Ok(()),
+            None if channel.0 < FIRST_FILE => self.console.flush(),
+            None => Err(not_open(channel, "")),
+        }
+    }
+
+    fn answer(&mut self, request: Request<'_>) -> io::Result<Answer> {
+        let text = |text: Option<String>| text.map_or(Answer::Nothing, Answer::Text);
+        let done = |()| Answer::DONE;
+        match request {
+            Request::Read(channel) => {
+                Ok(self.read(channel)?.map_or(Answer::Nothing, |read| Answer::Number(read.into())))
+            }
+            Request::Write(channel, text) => self.write(channel, text).map(done),
+            Request::Flush(channel) => self.flush(channel).map(done),
+            Request::Open(mode, path) => Ok(Answer::Number(self.open(mode, path)?.0)),
+            Request::Close(channel) => {
+                let flushed = self.flush(channel);
+                self.streams.remove(&channel);
+                flushed.map(done)
+            }
+            Request::Argument(number) => Ok(text(self.arguments.get(number as usize).cloned())),
+            Request::Clock => Ok(Answer::Time(self.fixed_clock.unwrap_or_else(real_clock))),
+            Request::Probe(path) => self.files.probe(path).map(text),
+            Request::Delete(path) => self.files.delete(path).map(done),
+            Request::Save { cells, path } => (self.save)(cells, path).map(done),
+        }
+    }
+}
+
+impl<C: Console, F: Files> FrontEnd for Host<C, F> {
+    fn serve(&mut self, _: Cycles, request: Request<'_>) -> Answer {
+        let on_console = matches!(
+            request,
+            Request::Read(channel) | Request::Write(channel, _) | Request::Flush(channel) | Request::Close(channel)
+                if channel.0 < FIRST_FILE
+        );
+        self.answer(request).unwrap_or_else(|error| match error.kind() {
+            ErrorKind::Interrupted if on_console => Answer::Interrupted,
+            ErrorKind::WouldBlock if on_console => Answer::NotReady,
+            ErrorKind::BrokenPipe if on_console => Answer::OutputClosed,
+            _ => Answer::Failed(reason(&error)),
+        })
+    }
+
+    fn interrupt(&mut self, _: Cycles) -> bool {
+        self.console.interrupt()
+    }
+}
+
+fn real_clock() -> u64 {
+    SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |time| time.as_millis() as u64)
+}
+
+fn not_open(channel: Channel, purpose: &str) -> io::Error {
+    io::Error::other(format!("channel {} is not open{purpose}", channel.0))
+}
+
+fn cannot_write(what: &str, error: &io::Error) -> io::Error {
+    io::Error::other(format!("cannot write {what}: {}", reason(error)))
+}

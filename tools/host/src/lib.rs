@@ -1,0 +1,17 @@
+//! Front-end processors for the emulator. They move characters and tell the time, and know nothing of what is said.
+//!
+//! A [`Host`] joins a [`Console`] to some [`Files`], and adds the job's arguments, a clock and a way to save images.
+//! [`RealHost`] has the process's standard streams and the disk. [`MemoryHost`] touches nothing outside itself, so its
+//! runs repeat exactly. The parts can be mixed: a [`MemoryConsole`] with the [`Disk`] suits a full-screen tool.
+
+mod disk;
+mod host;
+mod memory;
+mod terminal;
+mod text;
+
+pub use disk::Disk;
+pub use host::{Console, Files, Host};
+pub use memory::{MemoryConsole, MemoryFiles, MemoryHost};
+pub use terminal::{RealHost, Terminal};
+pub use text::reason;

@@ -1,0 +1,149 @@
+//! The process's standard streams, and Ctrl-C.
+
+use std::io::{self, BufReader, ErrorKind, Read, Write};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use elis_emulator::Channel;
+
+use crate::disk::Disk;
+use crate::host::{Console, Host};
+use crate::text::Decoder;
+
+const BUFFER_BYTES: usize = 1 << 16;
+/// How long output may stay in the buffer while the machine computes.
+const FLUSH_INTERVAL: Duration = Duration::from_millis(20);
+
+/// The front end of the `elis` command.
+pub type RealHost = Host<Terminal, Disk>;
+
+impl RealHost {
+    /// A host on the standard streams and the disk. From now on Ctrl-C raises the machine's interrupt flag.
+    pub fn new() -> io::Result<RealHost> {
+        let interrupt = Arc::new(AtomicBool::new(false));
+        signal_hook::flag::register(signal_hook::consts::SIGINT, Arc::clone(&interrupt))?;
+        let input = StandardInput { interrupt: Arc::clone(&interrupt) };
+        Ok(Host::from_parts(Terminal::new(input, io::stdout(), io::stderr(), interrupt), Disk))
+    }
+}
+
+/// A console on three byte streams.
+///
+/// Output and errors share one buffer, so they come out in the order they were written. It is emptied before waiting
+/// for input, and many times a second.
+pub struct Terminal {
+    input: BufReader<Box<dyn Read + Send>>,
+    decoder: Decoder,
+    output: Box<dyn Write + Send>,
+    errors: Box<dyn Write + Send>,
+    buffer: String,
+    /// Whose text is in the buffer.
+    channel: Channel,
+    flushed: Instant,
+    /// An error from a flush that no command asked for. The next command reports it.
+    unreported: Option<io::Error>,
+    interrupt: Arc<AtomicBool>,
+}
+
+impl Terminal {
+    /// Setting `interrupt` interrupts the machine.
+    pub fn new(
+        input: impl Read + Send + 'static,
+        output: impl Write + Send + 'static,
+        errors: impl Write + Send + 'static,
+        interrupt: Arc<AtomicBool>,
+    ) -> Terminal {
+        Terminal {
+            input: BufReader::with_capacity(BUFFER_BYTES, Box::new(input)),
+            decoder: Decoder::default(),
+            output: Box::new(output),
+            errors: Box::new(errors),
+            buffer: String::new(),
+            channel: Channel::OUTPUT,
+            flushed: Instant::now(),
+            unreported: None,
+            interrupt,
+        }
+    }
+
+    /// The flag that Ctrl-C sets, for a tool that listens for it while the machine does not.
+    pub fn interrupt_flag(&self) -> Arc<AtomicBool> {
+        Arc::clone(&self.interrupt)
+    }
+}
+
+impl Console for Terminal {
+    fn read(&mut self) -> io::Result<Option<char>> {
+        self.flush()?;
+        self.decoder.next(&mut self.input)
+    }
+
+    fn write(&mut self, channel: Channel, text: &str) -> io::Result<()> {
+        if channel != self.channel || self.buffer.len() >= BUFFER_BYTES || self.unreported.is_some() {
+            self.flush()?;
+            self.channel = channel;
+        }
+        self.buffer.push_str(text);
+        Ok(())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.unreported.take().map_or(Ok(()), Err)?;
+        if self.buffer.is_empty() {
+            return Ok(());
+        }
+        let stream = if self.channel == Channel::ERROR { &mut self.errors } else { &mut self.output };
+        let outcome = stream.write_all(self.buffer.as_bytes()).and_then(|()| stream.flush());
+        self.buffer.clear();
+        self.flushed = Instant::now();
+        // Only input pauses the machine. Output that could not go is a failure.
+        outcome.map_err(|error| if error.kind() == ErrorKind::WouldBlock { io::Error::other(error) } else { error })
+    }
+
+    fn interrupt(&mut self) -> bool {
+        if !self.buffer.is_empty() && self.flushed.elapsed() >= FLUSH_INTERVAL {
+            self.unreported = self.flush().err();
+        }
+        self.interrupt.swap(false, Ordering::Relaxed)
+    }
+}
+
+impl Drop for Terminal {
+    fn drop(&mut self) {
+        self.flush().ok();
+    }
+}
+
+/// Standard input, whose reads give way to an interrupt.
+struct StandardInput {
+    interrupt: Arc<AtomicBool>,
+}
+
+impl Read for StandardInput {
+    /// `buffer` is larger than the standard library's, which therefore never holds input back from [`input_is_ready`].
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while !self.interrupt.swap(false, Ordering::Relaxed) {
+            if input_is_ready() {
+                match io::stdin().read(buffer) {
+                    Err(error) if matches!(error.kind(), ErrorKind::Interrupted | ErrorKind::WouldBlock) => {}
+                    outcome => return outcome,
+                }
+            }
+        }
+        Err(ErrorKind::Interrupted.into())
+    }
+}
+
+/// Waits for input or a signal. The time limit catches a signal that came just before the wait, or to another thread.
+#[cfg(unix)]
+fn input_is_ready() -> bool {
+    use rustix::event::{PollFd, PollFlags, Timespec, poll};
+    let limit = Timespec { tv_sec: 0, tv_nsec: 100_000_000 };
+    !matches!(poll(&mut [PollFd::new(&io::stdin(), PollFlags::IN)], Some(&limit)), Ok(0) | Err(rustix::io::Errno::INTR))
+}
+
+#[cfg(not(unix))]
+fn input_is_ready() -> bool {
+    true
+}
