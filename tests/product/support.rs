@@ -13,6 +13,9 @@ use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use elis_assembler::Microcode;
+use elis_emulator::{Machine, Memory};
+use elis_image::Image;
 use tempfile::TempDir;
 
 /// Enough for any ordinary test, and reached within a few seconds by one that loops.
@@ -23,6 +26,12 @@ const STATS_FILE: &str = ".stats.json";
 /// A path in the project's source tree.
 pub fn project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// The built-in image at reset, and its microcode, for a test that must look inside the machine.
+pub fn boot() -> (Machine, Microcode) {
+    let image = Image::read(elis_roms::IMAGE).expect("a whole image");
+    (image.boot(Memory::MIN_CELLS).expect("the image fits"), image.microcode().clone())
 }
 
 /// Evaluates the forms in one run, as `elis run -e FORM…`, which prints each value.
@@ -92,6 +101,11 @@ impl Elis {
         fs::create_dir_all(path.parent().expect("a folder")).expect("a folder can be made");
         fs::write(path, contents).expect("a file can be written");
         self
+    }
+
+    /// Puts a copy of `microcode/` in the folder.
+    pub fn with_microcode_source(self) -> Elis {
+        elis_microcode::sources().fold(self, |elis, (name, text)| elis.file(&format!("microcode/{name}"), text))
     }
 
     pub fn stdin(self, text: &str) -> Elis {

@@ -1,6 +1,6 @@
 //! Timing one run of a program's work.
 //!
-//! The program reads a character before and after the work. The console has none ready, so the machine pauses there, at
+//! The program reads an empty line before and after the work. The console has none ready, so the machine pauses there, at
 //! no cost in cycles, and its counter can be read from outside.
 
 use elis_assembler::Microcode;
@@ -17,7 +17,7 @@ const HARNESS: &str = r#"
     (gc)
     (trial)"#;
 /// What the first trial reads. It is there to have everything resolved.
-const FIRST_TRIALS_INPUT: &str = "..";
+const FIRST_TRIALS_INPUT: &str = "\n\n";
 
 /// A benchmark's program did not run to its end.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -59,7 +59,7 @@ impl Rig<'_> {
     /// Does the work, and counts its cycles.
     pub fn run(&mut self, trial: &mut Trial) -> Result<Cycles, BenchError> {
         let start = trial.machine.cycles();
-        self.run_to_pause(trial, MemoryHost::new().with_input("."))?;
+        self.run_to_pause(trial, MemoryHost::new().with_input("\n"))?;
         Ok(trial.machine.cycles() - start)
     }
 
