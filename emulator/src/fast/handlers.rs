@@ -31,8 +31,11 @@ pub(super) mod test {
     pub const TAG: u8 = 2;
     pub const ZERO: u8 = 3;
     pub const SIGN: u8 = 4;
+    pub const CARRY: u8 = 5;
+    pub const B_TAG: u8 = 6;
+    pub const ALERT: u8 = 7;
     /// Not known when the handler is compiled.
-    pub const ANY: u8 = 5;
+    pub const ANY: u8 = 8;
 }
 
 #[inline(always)]
@@ -94,6 +97,9 @@ fn word<const ALU: u8, const STACK: u8, const MEMORY: bool, const TEST: u8>(
         test::TAG => (a.tag().0 & op.tag_mask == op.tag_bits) == op.sense,
         test::ZERO => alu.flags.zero == op.sense,
         test::SIGN => alu.flags.negative == op.sense,
+        test::CARRY => alu.flags.carry == op.sense,
+        test::B_TAG => b.tag() != op.k,
+        test::ALERT => core.alert() == op.sense,
         _ => op.condition.holds(a, b, op.k, alu.flags, || core.alert()),
     };
 
@@ -180,7 +186,7 @@ pub(super) fn choose(alu: AluOp, stack: u8, memory: bool, test: u8) -> Handler {
 fn for_common<const ALU: u8>(stack: u8, memory: bool, test: u8) -> Handler {
     use {stack::*, test::*};
     specialise!(stack, [NONE, READ, WRITE, LOAD, STORE], STACK => {
-        specialise!(test, [NEVER, ALWAYS, TAG, ZERO, SIGN, test::ANY], TEST => {
+        specialise!(test, [NEVER, ALWAYS, TAG, ZERO, SIGN, CARRY, B_TAG, ALERT, test::ANY], TEST => {
             if memory { word::<ALU, STACK, true, TEST> } else { word::<ALU, STACK, false, TEST> }
         }, else leave)
     }, else leave)
@@ -190,6 +196,7 @@ fn for_rare<const ALU: u8>(stack: u8, memory: bool, test: u8) -> Handler {
     match (stack, memory, test) {
         (stack::NONE, false, test::NEVER) => word::<ALU, { stack::NONE }, false, { test::NEVER }>,
         (stack::NONE, false, test::ZERO) => word::<ALU, { stack::NONE }, false, { test::ZERO }>,
+        (stack::NONE, false, _) => word::<ALU, { stack::NONE }, false, { test::ANY }>,
         _ => word::<ALU, { stack::ANY }, true, { test::ANY }>,
     }
 }

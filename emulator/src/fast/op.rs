@@ -135,7 +135,10 @@ impl Op {
             Condition::TagIsNot | Condition::TagHas => (test::TAG, false),
             Condition::Zero | Condition::NotZero => (test::ZERO, word.condition == Condition::Zero),
             Condition::Negative | Condition::NotNegative => (test::SIGN, word.condition == Condition::Negative),
-            _ => (test::ANY, true),
+            Condition::Carry | Condition::NoCarry => (test::CARRY, word.condition == Condition::Carry),
+            Condition::BTagIsNot => (test::B_TAG, true),
+            Condition::Alert | Condition::NoAlert => (test::ALERT, word.condition == Condition::Alert),
+            Condition::Overflow | Condition::NoOverflow => (test::ANY, true),
         };
         let tests_bits = matches!(word.condition, Condition::TagHas | Condition::TagHasNone);
         Op {
