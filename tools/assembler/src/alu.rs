@@ -95,6 +95,12 @@ impl Computation {
         (self.op == AluOp::Pass).then_some(self.a)
     }
 
+    /// The operand that this is as an address, if the ALU is not needed for it. A named offset may well be zero.
+    pub fn plain_address(self) -> Option<Input> {
+        let adds_nothing = self.op == AluOp::Add && self.b == Input::Constant(0);
+        (self.op == AluOp::Pass || adds_nothing).then_some(self.a)
+    }
+
     /// Whether the two are the same but for a B that is not used.
     pub fn is(self, other: Computation) -> bool {
         self == other || self.passed().is_some_and(|a| other.passed() == Some(a))

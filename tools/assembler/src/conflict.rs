@@ -1,5 +1,7 @@
 //! Puts into words why some needs cannot be met in one cycle.
 
+use elis_emulator::AluOp;
+
 use crate::alu::{Computation, Input};
 use crate::diagnostic::Diagnostic;
 use crate::fit::{Need, StackUse};
@@ -18,7 +20,12 @@ pub(crate) fn explain(guilty: &[&(Need, Span)]) -> Diagnostic {
             "a tag test or a constant over 15 takes K; a constant over 1023 takes the branch address too",
         )
     } else if count(|need| matches!(need, Need::Address(_))) > 0 {
-        ("the memory address has no way to the port", "an address must be operand B, or the ALU's result")
+        let help = if steps_its_address(guilty) {
+            "an address must be operand B; `wide-add(1, x)` keeps x there, but it changes the kept carry"
+        } else {
+            "an address must be operand B, or the ALU's result"
+        };
+        ("the memory address has no way to the port", help)
     } else if count(|need| matches!(need, Need::OnA(_) | Need::TagIsNot(_))) > 0 {
         (
             "the word whose tag is tested cannot be operand A",
@@ -30,6 +37,12 @@ pub(crate) fn explain(guilty: &[&(Need, Span)]) -> Diagnostic {
     let Some((_, place)) = guilty.last() else { unreachable!("a line with no needs always fits") };
     let error = Diagnostic::new(*place, message).help(help);
     guilty.iter().rev().fold(error, |error, (need, span)| error.label(*span, describe(need)))
+}
+
+/// Whether the line is like `x <- x + 1, write m0 at x`.
+fn steps_its_address(guilty: &[&(Need, Span)]) -> bool {
+    let [(Need::Result(sum, _), _), (Need::Address(address), _)] = guilty else { return false };
+    sum.op == AluOp::Add && matches!(sum.b, Input::Constant(_)) && address.plain_address() == Some(sum.a)
 }
 
 fn uses_alu(need: &Need) -> bool {
@@ -54,7 +67,7 @@ fn describe(need: &Need) -> &'static str {
         Need::Result(..) | Need::Flags(_) if has_constant_bits(need) => "uses the ALU, with a constant over 15",
         Need::Result(alu, _) if alu.passed().is_some() => "goes through the ALU as A",
         Need::Result(..) | Need::Flags(_) => "uses the ALU",
-        Need::Address(alu) if alu.passed().is_some() => "must be B, or the ALU's result",
+        Need::Address(alu) if alu.plain_address().is_some() => "must be B, or the ALU's result",
         Need::Address(_) => "must be the ALU's result",
         Need::OnA(_) => "must be A",
         Need::TagIsNot(_) => "must be A or B",

@@ -134,7 +134,7 @@ impl Describer<'_> {
         let (a, b) = (self.operand(self.word.a), self.operand(self.word.b));
         match (Spelling::of(self.word.alu), self.constant(self.word.b)) {
             (None, _) => a,
-            (Some(Spelling::Infix("as")), Some(tag)) => format!("{a} as {}", self.tag(tag as u8)),
+            (Some(Spelling::Infix("as")), Some(tag @ 0..256)) => format!("{a} as {}", self.tag(tag as u8)),
             // A register may share its name with a tag, which would win here.
             (Some(Spelling::Infix("as")), None) if self.symbols.tag(&b).is_some() => format!("{a} as ({b})"),
             (Some(Spelling::Infix(mark)), _) => format!("{a} {mark} {b}"),

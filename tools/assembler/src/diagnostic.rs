@@ -5,10 +5,11 @@ use std::fmt;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
+use crate::lexer::MAX_LINE;
 use crate::source::{Expansions, Location, SourceFile, Span};
 
 /// Past this many errors the input is unlikely to be microcode at all.
-const MAX_ERRORS: usize = 1000;
+const MAX_ERRORS: usize = 200;
 /// How many macro calls an error shows.
 const MAX_TRACE: usize = 4;
 
@@ -91,7 +92,7 @@ impl Diagnostics {
 
     /// Whether it is time to stop looking for more.
     pub fn is_full(&self) -> bool {
-        self.list.len() >= MAX_ERRORS || self.reports >= 20 * MAX_ERRORS
+        self.list.len() >= MAX_ERRORS || self.reports >= 10 * MAX_ERRORS
     }
 
     /// Puts the errors in the order of the source, each with the lines that it quotes.
@@ -105,8 +106,9 @@ impl Diagnostics {
             labels.extend(calls.map(|call| (call, "in this use of a macro".to_owned())));
             let quotes = labels.chunk_by(|a, b| a.0.location == b.0.location).map(|labels| {
                 let Location { file, line } = labels[0].0.location;
-                let (path, text) = (files[file].name().to_owned(), lines[file][line - 1].to_owned());
-                Quote { path, line, text, labels: labels.to_vec() }
+                let text = lines[file][line - 1];
+                let text = text[..text.floor_char_boundary(MAX_LINE)].to_owned();
+                Quote { path: files[file].name().to_owned(), line, text, labels: labels.to_vec() }
             });
             Error { message, quotes: quotes.collect(), help }
         });

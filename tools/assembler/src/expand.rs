@@ -35,7 +35,7 @@ struct Macro<'a> {
 struct Bindings {
     arguments: Rc<HashMap<Rc<str>, Vec<Token>>>,
     /// The local label that stands for each `..name`.
-    labels: HashMap<Rc<str>, Rc<str>>,
+    labels: Rc<HashMap<Rc<str>, Rc<str>>>,
     expansion: Option<usize>,
     depth: usize,
 }
@@ -57,11 +57,17 @@ pub(crate) fn expand(
 ) -> Option<Program> {
     let trees = files.iter().enumerate().map(|(index, file)| parse_blocks(index, file, diagnostics));
     let trees: Vec<Vec<Node>> = trees.collect::<Vec<Option<Vec<Node>>>>().into_iter().collect::<Option<_>>()?;
+    // A line that could not be read may have declared anything, so further errors would only mislead.
+    if !diagnostics.is_empty() {
+        return None;
+    }
     let (macros, program) = (HashMap::new(), Program::default());
     let mut expander = Expander { macros, program, expansions, diagnostics, spent: 0, private_labels: 0 };
 
     // Macros, and the numbers that a `repeat` may count with, are known before any line that uses them.
     for node in trees.iter().flatten().filter(|node| is_early(node)) {
+        let spent = expander.spend(node.line.tokens.len(), node.line.span);
+        expander.diagnostics.check(spent)?;
         let result = if opens_macro(node) { expander.define(node) } else { expander.program.add(&node.line) };
         expander.diagnostics.check(result);
     }
@@ -211,7 +217,7 @@ impl<'a> Expander<'a> {
         let parameters = definition.parameters.iter().map(|parameter| parameter.text.clone());
         let mut bindings = Bindings {
             arguments: Rc::new(parameters.zip(arguments).collect()),
-            labels: HashMap::new(),
+            labels: Rc::default(),
             expansion: Some(self.expansions.add(span)),
             depth: outer.deeper(span)?.depth,
         };
@@ -227,7 +233,8 @@ impl<'a> Expander<'a> {
                 && seen.insert(name)
             {
                 self.private_labels += 1;
-                bindings.labels.insert(name.clone(), format!("{name}%{}", self.private_labels).into());
+                let label = format!("{name}%{}", self.private_labels);
+                Rc::make_mut(&mut bindings.labels).insert(name.clone(), label.into());
             }
         }
     }

@@ -89,8 +89,6 @@ pub(crate) struct Needs {
     /// The fields that involve no choice.
     pub word: Microword,
     pub list: Vec<(Need, Span)>,
-    /// Whether the carry that wide additions keep must outlive this word.
-    pub keeps_carry: bool,
 }
 
 impl Needs {
@@ -112,9 +110,7 @@ impl Needs {
     fn search(&self, needs: &[&(Need, Span)]) -> Option<Microword> {
         let needs: Vec<&Need> = needs.iter().map(|(need, _)| need).collect();
         let word = share_stack(self.word, &needs)?;
-        let step = stepped_address(&needs).filter(|_| !self.keeps_carry);
-        let found = candidates(&needs).into_iter().find_map(|alu| try_alu(word, alu, alu, &needs));
-        found.or_else(|| step.and_then(|(alu, meant)| try_alu(word, alu, meant, &needs)))
+        candidates(&needs).into_iter().find_map(|alu| try_alu(word, alu, &needs))
     }
 }
 
@@ -145,7 +141,7 @@ fn candidates(needs: &[&Need]) -> Vec<Computation> {
             Need::Result(wanted, precision) => asked.extend(wanted.equivalents(*precision, false)),
             Need::Flags(ways) => asked.extend(ways.iter().map(|&(alu, _)| alu)),
             Need::Address(wanted) => {
-                for_b.extend(wanted.passed());
+                for_b.extend(wanted.plain_address());
                 addresses = wanted.equivalents(Precision::Datum, false);
             }
             Need::OnA(operand) | Need::TagIsNot(operand) => for_a.push(*operand),
@@ -172,30 +168,16 @@ fn candidates(needs: &[&Need]) -> Vec<Computation> {
     all
 }
 
-/// `a + n` in a line that addresses memory by `a` cannot have `a` on A, because the address needs it on B. A wide
-/// addition keeps its tag from there. This gives that addition, and the one that it stands for.
-fn stepped_address(needs: &[&Need]) -> Option<(Computation, Computation)> {
-    let address = needs.iter().find_map(|need| if let Need::Address(address) = need { address.passed() } else { None });
-    needs.iter().find_map(|need| match need {
-        Need::Result(meant @ Computation { op: AluOp::Add, a, b: step @ Input::Constant(1..1024) }, _)
-            if address == Some(*a) =>
-        {
-            Some((Computation::new(AluOp::WideAdd, *step, *a), *meant))
-        }
-        _ => None,
-    })
-}
-
-/// The word in which the ALU does `alu`, taken to give the result of `meant`, if that meets every need.
-fn try_alu(mut word: Microword, alu: Computation, meant: Computation, needs: &[&Need]) -> Option<Microword> {
+/// The word in which the ALU does `alu`, if that meets every need.
+fn try_alu(mut word: Microword, alu: Computation, needs: &[&Need]) -> Option<Microword> {
     let (mut bits, mut stored) = (Bits::default(), None);
     let mut b_care = if alu.op == AluOp::WithTag { 0xff } else { !0 };
     for need in needs {
         match need {
-            Need::Result(wanted, precision) if meant.yields(*wanted, *precision) => {}
+            Need::Result(wanted, precision) if alu.yields(*wanted, *precision) => {}
             Need::Flags(ways) => word.set_condition(ways.iter().find(|(way, _)| way.is(alu))?.1),
-            Need::Address(wanted) if wanted.passed() == Some(alu.b) => b_care = !0,
-            Need::Address(wanted) if meant.yields(*wanted, Precision::Datum) => {
+            Need::Address(wanted) if wanted.plain_address() == Some(alu.b) => b_care = !0,
+            Need::Address(wanted) if alu.yields(*wanted, Precision::Datum) => {
                 word.set_address_source(AddressSource::Result);
             }
             Need::OnA(operand) if *operand == alu.a => {}

@@ -8,6 +8,8 @@ use crate::source::{Location, Span};
 /// This also bounds the depth of an expression.
 pub(crate) const MAX_TOKENS: usize = 600;
 const MAX_NAME: usize = 200;
+/// In bytes. An error quotes no more of a line than this.
+pub(crate) const MAX_LINE: usize = 10_000;
 
 /// Longer marks come before those that they start with.
 const MARKS: [&str; 28] = [
@@ -76,6 +78,9 @@ impl Line {
 
 pub(crate) fn lex(text: &str, location: Location) -> Fallible<Line> {
     let span = |start: usize, end: usize| Span { location, start, end, expansion: None };
+    if text.len() > MAX_LINE {
+        return Err(Diagnostic::new(span(0, 0), format!("the line is longer than {MAX_LINE} bytes")));
+    }
     let mut tokens: Vec<Token> = Vec::new();
     let mut end = 0;
     loop {

@@ -11,11 +11,11 @@
 //! ```
 //! use elis_assembler::{SourceFile, assemble};
 //!
-//! let text = "register count = r1\nroutine reset spoils count\n.again: count <- count + 1, goto .again\n";
+//! let text = "register count = r1\nroutine reset spoils count\ncount <- count + 1, goto reset\n";
 //! let microcode = assemble(vec![SourceFile::new("count.mic", text)]).unwrap();
 //! let (symbols, word) = (microcode.symbols(), microcode.words()[0]);
 //! let reset = symbols.label("reset").unwrap();
-//! assert_eq!(symbols.disassemble_word(word, reset), "count <- count + 1, goto .again");
+//! assert_eq!(symbols.disassemble_word(word, reset), "count <- count + 1, goto reset");
 //! ```
 
 mod alu;

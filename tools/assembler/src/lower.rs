@@ -15,8 +15,7 @@ use crate::source::Span;
 use crate::statement::{Access, Body, Control, Guard, Question, Relation, Statement};
 use crate::symbols::Symbols;
 
-/// `keeps_carry` forbids an encoding that would spoil the kept carry behind the writer's back.
-pub(crate) fn encode(statement: &Statement, symbols: &Symbols, keeps_carry: bool) -> Fallible<Microword> {
+pub(crate) fn encode(statement: &Statement, symbols: &Symbols) -> Fallible<Microword> {
     let clauses = match &statement.body {
         Body::Clauses(clauses) => clauses,
         Body::Bits(bits) => {
@@ -24,7 +23,7 @@ pub(crate) fn encode(statement: &Statement, symbols: &Symbols, keeps_carry: bool
             return u64::try_from(symbols.evaluate(bits, 0)?).map(Microword::from).map_err(negative);
         }
     };
-    let mut line = Lowering { symbols, needs: Needs { word: Microword::nop(), list: Vec::new(), keeps_carry } };
+    let mut line = Lowering { symbols, needs: Needs { word: Microword::nop(), list: Vec::new() } };
     if let Some(test) = &clauses.test {
         line.result(test, Precision::Word)?;
     }
@@ -211,6 +210,10 @@ impl Lowering<'_> {
     fn is_constant(&self, expression: &Expression) -> bool {
         match &expression.form {
             Form::Number(_) | Form::Tag(_) => true,
+            // A misspelt MGR is likelier than a missing label.
+            Form::Name(name) if name.text.ends_with(".car") || name.text.ends_with(".cdr") => {
+                self.symbols.label(&name.text).is_some()
+            }
             Form::Name(name) => !self.symbols.is_hardware(&name.text),
             Form::Negated(inner) | Form::Parenthesised(inner) => self.is_constant(inner),
             Form::Infix(mark, operands) => *mark != "as" && operands.iter().all(|inner| self.is_constant(inner)),
@@ -240,9 +243,9 @@ impl Lowering<'_> {
                 .help("load it into a register first, as in `x <- stack[fp + 1]`")),
             Form::Negated(_) => Err(error("only a constant can be negated").help("write `0 - x`")),
             Form::Infix("*" | "/", _) => Err(error("the ALU cannot multiply or divide in one cycle")),
-            _ => Err(error("one cycle cannot do two ALU operations").label(expression.span, "must be a plain operand").help(
-                "put a constant expression in parentheses; to branch on a result, write `test a & 1, if zero goto L`",
-            )),
+            _ => Err(error("one cycle cannot do two ALU operations")
+                .label(expression.span, "must be a plain operand")
+                .help("put a constant in parentheses; to branch on a result, write `test a & 1, if zero goto L`")),
         }
     }
 

@@ -4,6 +4,7 @@ use elis_emulator::{Address, Microword};
 
 use crate::diagnostic::{Diagnostics, Errors, Fallible};
 use crate::expression::Parser;
+use crate::program::Word;
 use crate::source::{Expansions, Location, SourceFile};
 use crate::symbols::Symbols;
 use crate::{contract, expand, lexer, link, lower};
@@ -61,16 +62,11 @@ pub fn assemble(files: Vec<SourceFile>) -> Result<Microcode, Errors> {
         return Err(diagnostics.finish(&files, &expansions));
     };
 
-    let mut words = Vec::new();
-    for routine in linked.symbols.routines() {
-        let slots = &linked.slots[routine.range()];
-        let statements = slots.iter().map(|slot| slot.and_then(|word| word.statement.as_ref()));
-        let keeps_carry = statements.clone().flatten().any(|statement| statement.takes_carry());
-        for statement in statements {
-            let word = statement.filter(|_| !diagnostics.is_full());
-            words.push(word.and_then(|word| diagnostics.check(lower::encode(word, &linked.symbols, keeps_carry))));
-        }
-    }
+    let encode = |slot: &Option<&Word>| {
+        let statement = slot.filter(|_| !diagnostics.is_full())?.statement.as_ref()?;
+        diagnostics.check(lower::encode(statement, &linked.symbols))
+    };
+    let words: Vec<Option<Microword>> = linked.slots.iter().map(encode).collect();
     contract::check(&linked, &words, &mut diagnostics);
     if !diagnostics.is_empty() {
         return Err(diagnostics.finish(&files, &expansions));
@@ -96,7 +92,6 @@ impl Symbols {
     pub(crate) fn encode_line(&self, text: &str, address: Address) -> Fallible<Microword> {
         let line = lexer::lex(text, Location { file: 0, line: 1 })?;
         let scope = self.routine_at(address).map(|routine| routine.name.as_str());
-        // Nothing here shows that the kept carry is free to be spoiled.
-        lower::encode(&Parser::new(&line.tokens, line.span, scope).statement()?, self, true)
+        lower::encode(&Parser::new(&line.tokens, line.span, scope).statement()?, self)
     }
 }

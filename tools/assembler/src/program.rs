@@ -18,6 +18,9 @@ pub(crate) const DIRECTIVES: [&str; 11] =
 /// Operands and destinations that are not registers.
 pub(crate) const PORTS: [&str; 5] = ["pop", "reply", "request", "command", "stack-limit"];
 
+/// How many names the tags may have, and the registers, and the groups.
+const MAX_NAMES: usize = 1024;
+
 const CONTRACT_WORDS: [&str; 4] = ["spoils", "keeps", "collects", "diverges"];
 
 #[derive(Default)]
@@ -141,7 +144,16 @@ impl Program {
             return if parser.rest.is_empty() { Ok(()) } else { self.add_word(parser, line.span) };
         };
         parser.advance();
+        let declared = match keyword {
+            "tag" => self.definitions.tags.list.len(),
+            "register" => self.registers.len(),
+            "group" => self.groups.len(),
+            _ => 0,
+        };
         match keyword {
+            _ if declared == MAX_NAMES => {
+                return Err(Diagnostic::new(line.span, format!("there are more than {MAX_NAMES} {keyword} names")));
+            }
             "routine" | "table" | "fall" if matches!(self.state, State::InTable(_)) => {
                 return Err(Diagnostic::new(parser.previous, format!("`{keyword}` cannot stand inside a table")));
             }
@@ -159,8 +171,9 @@ impl Program {
             "tag" => self.definitions.add_tag(parser.name_to_define()?, parser.expression()?)?,
             "register" => {
                 let (name, register) = (parser.name_for_contracts()?, parser.name()?);
+                // Even a second declaration counts, so that the register's uses report nothing more.
+                self.registers.push((name.clone(), register));
                 self.declare(&name)?;
-                self.registers.push((name, register));
             }
             "group" => self.groups.push((parser.name_for_contracts()?, parser.registers())),
             _ => return Err(Diagnostic::new(parser.previous, format!("`{keyword}` cannot come from an argument"))),

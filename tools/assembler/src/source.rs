@@ -13,9 +13,9 @@ pub struct SourceFile {
 }
 
 impl SourceFile {
-    /// Drops a byte order mark, and turns CRLF and CR into LF.
+    /// Drops a byte order mark and a closing Ctrl-Z, and turns CRLF and CR into LF.
     pub fn new(name: impl Into<String>, text: &str) -> SourceFile {
-        let text = text.strip_prefix('\u{feff}').unwrap_or(text);
+        let text = text.strip_prefix('\u{feff}').unwrap_or(text).trim_end_matches('\u{1a}');
         SourceFile { name: name.into(), text: text.replace("\r\n", "\n").replace('\r', "\n") }
     }
 
@@ -76,7 +76,7 @@ impl Expansions {
 pub enum ReadError {
     #[error("cannot read {}: {cause}", path.display())]
     Io { path: PathBuf, cause: io::Error },
-    #[error("{}:{line}: the text is not UTF-8", path.display())]
+    #[error("{}:{line}: this is not UTF-8 text; microcode source must be saved as UTF-8", path.display())]
     NotText { path: PathBuf, line: usize },
     #[error("{} is over {MAX_FILE_MEGABYTES} MB, too large to be microcode source", path.display())]
     TooLarge { path: PathBuf },
@@ -120,11 +120,31 @@ fn read_file(path: PathBuf) -> Result<SourceFile, ReadError> {
         Ok(length) if length as u64 > limit => return Err(ReadError::TooLarge { path }),
         Ok(_) => {}
     }
-    match str::from_utf8(&bytes) {
-        Ok(text) => Ok(SourceFile::new(path.display().to_string(), text)),
-        Err(error) => {
-            let before = SourceFile::new("", &String::from_utf8_lossy(&bytes[..error.valid_up_to()]));
-            Err(ReadError::NotText { path, line: before.text.split('\n').count() })
-        }
+    let (text, is_whole) = decode(&bytes);
+    if is_whole {
+        return Ok(SourceFile::new(path.display().to_string(), &text));
     }
+    Err(ReadError::NotText { path, line: SourceFile::new("", &text).text.split('\n').count() })
+}
+
+/// The text up to the first fault, and whether that is all of it. UTF-16 is known by its byte order mark.
+fn decode(bytes: &[u8]) -> (String, bool) {
+    let (mut text, is_whole) = match bytes {
+        [0xff, 0xfe, ..] => decode_utf16(bytes, u16::from_le_bytes),
+        [0xfe, 0xff, ..] => decode_utf16(bytes, u16::from_be_bytes),
+        _ => {
+            let valid = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
+            (valid.to_owned(), valid.len() == bytes.len())
+        }
+    };
+    let Some(nul) = text.find('\0') else { return (text, is_whole) };
+    text.truncate(nul);
+    (text, false)
+}
+
+fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> (String, bool) {
+    let (pairs, odd) = bytes.as_chunks();
+    let text: String = char::decode_utf16(pairs.iter().copied().map(unit)).map_while(Result::ok).collect();
+    let is_whole = odd.is_empty() && text.encode_utf16().count() == pairs.len();
+    (text, is_whole)
 }

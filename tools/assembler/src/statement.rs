@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use elis_emulator::{AluOp, Branch, Condition, StackMode};
+use elis_emulator::{Branch, Condition, StackMode};
 
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::expression::{Expression, Form, Name, Parser};
@@ -102,15 +102,6 @@ pub(crate) enum Relation {
     Greater,
     Below,
     Above,
-}
-
-impl Statement {
-    /// Whether the line's ALU operation takes in the kept carry.
-    pub fn takes_carry(&self) -> bool {
-        let Body::Clauses(clauses) = &self.body else { return false };
-        let sources = clauses.transfer.iter().map(|(_, source)| source);
-        sources.chain(&clauses.test).any(|sum| matches!(sum.form, Form::Function(AluOp::CarryAdd | AluOp::CarrySub, _)))
-    }
 }
 
 impl Parser<'_> {

@@ -1,0 +1,10 @@
+//! The assembler through its public interface, one module for each subject.
+
+mod contracts;
+mod disassembly;
+mod errors;
+mod files;
+mod language;
+mod limits;
+mod meaning;
+mod support;
