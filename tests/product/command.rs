@@ -45,7 +45,7 @@ fn a_program_chooses_its_exit_status() {
 
 #[test]
 fn bad_usage_has_status_2_and_names_the_culprit() {
-    let cases: [(&[&str], &str); 11] = [
+    let cases: [(&[&str], &str); 12] = [
         (&["--frobnicate"], "--frobnicate"),
         (&["run", "-e"], "--eval"),
         (&["--memory", "511K"], "512K to 16M"),
@@ -53,6 +53,7 @@ fn bad_usage_has_status_2_and_names_the_culprit() {
         (&["--memory", "99999999999999999999M"], "512K to 16M"),
         (&["--engine", "warp"], "`step` and `fast`"),
         (&["--max-cycles", "many"], "many"),
+        (&["--stats-json", "program.tao"], "a name for source"),
         (&["bench", "caar"], "caar"),
         (&["bench", "--stats"], "--stats"),
         (&["asm", "a.mic"], "--output"),

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::builder::{PathBufValueParser, PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::parser::ValueSource;
 use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
@@ -92,7 +92,7 @@ pub struct MachineOptions {
     #[arg(long, global = true)]
     pub stats: bool,
     /// At exit, write the same to a file as JSON
-    #[arg(long, global = true, value_name = "FILE")]
+    #[arg(long, global = true, value_name = "FILE", value_parser = PathBufValueParser::new().try_map(not_source))]
     pub stats_json: Option<PathBuf>,
 }
 
@@ -138,6 +138,13 @@ impl Command {
 fn benchmark() -> impl TypedValueParser<Value = &'static Benchmark> {
     let names = BENCHMARKS.iter().map(|benchmark| PossibleValue::new(benchmark.name).help(benchmark.operation));
     PossibleValuesParser::new(names).try_map(|name| Benchmark::named(&name).ok_or("no such benchmark"))
+}
+
+/// Whoever takes `--stats-json` for a flag would otherwise lose the program that is named next.
+fn not_source(path: PathBuf) -> Result<PathBuf, &'static str> {
+    let has = |extension: &str| path.extension().is_some_and(|it| it.eq_ignore_ascii_case(extension));
+    let is_source = ["tao", "lisp", "lsp", "cl", "mic"].into_iter().any(has);
+    if is_source { Err("that is a name for source; give the file to write, such as stats.json") } else { Ok(path) }
 }
 
 fn memory_size(text: &str) -> Result<usize, &'static str> {
