@@ -1,8 +1,8 @@
 //! Every example in the README and the docs prints what it shows.
 //!
-//! In a fenced `tao` block, a line that starts with `> ` is typed at the listener; in a `console` block, one that starts
-//! with `$ ` is given to the shell. Indented lines straight after it belong to it, and the rest is what it prints. Each
-//! page has one listener and one folder, so an example may use what an earlier one made.
+//! In a fenced `tao` block, a line that starts with `> ` is typed at the listener; in a `console` block, one that
+//! starts with `$ ` is given to the shell. Indented lines straight after it belong to it, and the rest is what it
+//! prints. Each page has one listener and one folder, so an example may use what an earlier one made.
 
 use std::fs;
 use std::path::PathBuf;

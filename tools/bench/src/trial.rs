@@ -1,7 +1,7 @@
 //! Timing one run of a program's work.
 //!
-//! The program reads an empty line before and after the work. The console has none ready, so the machine pauses there, at
-//! no cost in cycles, and its counter can be read from outside.
+//! The program reads an empty line before and after the work. The console has none ready, so the machine pauses there,
+//! at no cost in cycles, and its counter can be read from outside.
 
 use elis_assembler::Microcode;
 use elis_emulator::{Cycles, Engine, Machine, Stop};

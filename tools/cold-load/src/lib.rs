@@ -35,7 +35,7 @@ pub enum ColdLoadError {
     #[error("the kernel does not fit in main memory")]
     TooLarge,
     /// The machine did not save an image and exit with status 0.
-    #[error("the build of the image {ending}{}{}", if console.is_empty() { "" } else { ", having printed:\n" }, console)]
+    #[error("the build of the image {ending}{}{console}", if console.is_empty() { "" } else { ", having printed:\n" })]
     Unfinished { ending: String, console: String },
 }
 
