@@ -1,6 +1,7 @@
 //! The product, end to end: one module for each subject, all run through the real binary by `support`.
 
 mod bench;
+mod collector;
 mod command;
 mod evaluator;
 mod examples;

@@ -1,4 +1,4 @@
-//! Random heaps. Each seed also picks the odds, so that some are dense and some nearly dead, some flat and some tangled.
+//! Random heaps. Each seed also picks the odds, so some are dense and some nearly dead, some flat and some tangled.
 
 use elis_emulator::{Tag, Word};
 use fastrand::Rng;
