@@ -1,9 +1,16 @@
 //! The product, end to end: one module for each subject, all run through the real binary by `support`.
 
 mod bench;
+mod caught;
 mod collector;
 mod command;
+mod control;
 mod evaluator;
 mod examples;
+mod fixnums;
+mod lists;
 mod microcode;
+mod places;
+mod sequences;
+mod strings;
 mod support;
