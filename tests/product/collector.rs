@@ -185,6 +185,16 @@ fn a_larger_memory_holds_more() {
 }
 
 #[test]
+fn room_counts_the_largest_memory() {
+    let program = "(defvar *big* (list (make-array 8380000) (make-array 8380000))) (room)";
+    let outcome = Elis::new().max_cycles(MANY_CYCLES).program(program).args(["--memory", "16M"]).run();
+    let [used, free] = [" cells in use", " free"].map(|label| figure(&outcome.status(0).stdout, label));
+    let (table, reserves) = ((16 << 20) / 32, 12 << 10);
+    assert!(used > 8 << 20, "{used}");
+    assert_eq!(used + free, (16 << 20) - table - reserves - 1);
+}
+
+#[test]
 fn a_full_heap_can_be_caught_and_emptied_again_and_again() {
     let round = "(print (handler-case (hoard) (storage-condition () 'full))) (setq *hoard* nil)";
     run(&format!("{HOARD} {}", round.repeat(4))).prints(&"full\n".repeat(4));
