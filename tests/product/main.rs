@@ -9,6 +9,7 @@ mod evaluator;
 mod examples;
 mod fixnums;
 mod lists;
+mod logic;
 mod microcode;
 mod places;
 mod sequences;
