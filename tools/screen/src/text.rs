@@ -1,0 +1,93 @@
+//! Text measured in columns. Whatever a user or the machine wrote is drawn through here, so that it keeps its
+//! columns, stays inside its pane, and never reaches the terminal as a control character.
+
+use ratatui::buffer::{Buffer, CellWidth};
+use ratatui::layout::Rect;
+use ratatui::style::Style;
+use ratatui::text::Span;
+use unicode_segmentation::UnicodeSegmentation;
+
+/// What is drawn for each grapheme, and its width. A control character shows as a replacement mark.
+pub fn glyphs(text: &str) -> impl Iterator<Item = (&str, usize)> {
+    let reorders = |c: char| matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    text.graphemes(true).filter_map(move |glyph| match glyph {
+        "\t" => Some((" ", 1)),
+        _ if glyph.contains(|c: char| c.is_control() || reorders(c)) => Some(("\u{fffd}", 1)),
+        _ => Some((glyph, usize::from(glyph.cell_width()))).filter(|&(_, columns)| columns > 0),
+    })
+}
+
+pub fn width(text: &str) -> usize {
+    glyphs(text).map(|(_, columns)| columns).sum()
+}
+
+/// The text in at most `columns`, ending in an ellipsis if some was lost.
+pub fn cut(text: &str, columns: usize) -> String {
+    let (mut kept, mut used, mut before_ellipsis) = (String::new(), 0, 0);
+    for (glyph, wide) in glyphs(text) {
+        used += wide;
+        if used > columns {
+            kept.truncate(before_ellipsis);
+            return if columns == 0 { kept } else { kept + "…" };
+        }
+        kept.push_str(glyph);
+        if used < columns {
+            before_ellipsis = kept.len();
+        }
+    }
+    kept
+}
+
+/// The text in exactly `columns`: cut, or padded on the right.
+pub fn fit(text: &str, columns: usize) -> String {
+    let kept = cut(text, columns);
+    let padding = " ".repeat(columns.saturating_sub(width(&kept)));
+    kept + &padding
+}
+
+/// Draws at column `x` and row `y` of `area`, leaving out what falls outside it. Returns the column after the text.
+pub fn put(buffer: &mut Buffer, area: Rect, x: u16, y: u16, text: &str, style: Style) -> u16 {
+    let area = area.intersection(buffer.area);
+    let mut x = x;
+    for (glyph, columns) in glyphs(text) {
+        if y >= area.height || usize::from(x) + columns > usize::from(area.width) {
+            return x.max(area.width);
+        }
+        buffer[(area.x + x, area.y + y)].set_symbol(glyph).set_style(style);
+        for hidden in 1..columns as u16 {
+            buffer[(area.x + x + hidden, area.y + y)].reset();
+        }
+        x += columns as u16;
+    }
+    x
+}
+
+/// Draws spans along row `y` of `area`, ending in an ellipsis if they do not fit. Returns the column after them.
+pub fn put_spans(buffer: &mut Buffer, area: Rect, y: u16, spans: &[Span]) -> u16 {
+    let fits = spans.iter().map(|span| width(&span.content)).sum::<usize>() <= usize::from(area.width);
+    let room = Rect { width: area.width.saturating_sub(u16::from(!fits)), ..area };
+    let mut x = 0;
+    for span in spans {
+        let lost = usize::from(x) + width(&span.content) > usize::from(room.width);
+        x = put(buffer, room, x, y, &span.content, span.style);
+        if lost {
+            return put(buffer, area, room.width, y, "…", span.style);
+        }
+    }
+    x
+}
+
+/// Breaks a line into rows of at most `columns`, as a terminal would. An empty line is one empty row.
+pub fn wrap(line: &str, columns: usize) -> Vec<String> {
+    let (mut rows, mut row, mut used) = (Vec::new(), String::new(), 0);
+    for (glyph, wide) in glyphs(line) {
+        if used + wide > columns && used > 0 {
+            rows.push(std::mem::take(&mut row));
+            used = 0;
+        }
+        row.push_str(glyph);
+        used += wide;
+    }
+    rows.push(row);
+    rows
+}
