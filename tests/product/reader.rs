@@ -5,7 +5,7 @@ use crate::support::{Elis, assert_prints, assert_values, eval, load};
 #[test]
 fn only_a_token_without_a_small_letter_folds() {
     assert_values(&[
-        ("'(AND Answer X1 ΑΒΓ :KEY :Key)", "(and Answer x1 αβγ :key :Key)"),
+        ("'(AND Answer X1 A-B-C aB A|b| AΒΓ Aβ :KEY :Key)", "(and Answer x1 a-b-c aB ab aβγ Aβ :key :Key)"),
         ("(list (eq 'CAR 'car) (eq 'Car 'car) (eq '|car| 'car) (eq 'tao:car 'car))", "(t nil t t)"),
         (r"(mapcar #'symbol-name '(|A b| A\B :|x y| 鵺の声))", r#"("A b" "aB" "x y" "鵺の声")"#),
     ]);
