@@ -4,11 +4,12 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::control_store::{AddressSet, ControlStore};
+use crate::cycle::Cycle;
 use crate::fast::Fast;
 use crate::front_end::FrontEnd;
 use crate::machine::{Machine, Stop};
 use crate::state::Core;
-use crate::word::Cycles;
+use crate::word::{Address, Cycles};
 
 /// A way to run ahead of the reference.
 ///
@@ -24,6 +25,9 @@ pub trait Engine {
     /// It must not take the cycle count beyond `limit`, nor begin a word that is at a stop address, halts the machine
     /// or writes to the front end.
     fn advance(&mut self, core: &mut Core, limit: Cycles);
+
+    /// Hears of each cycle of a run that was left to the reference, once it is over. It is for engines that measure.
+    fn stepped(&mut self, _machine: &Machine, _address: Address, _stalled: bool) {}
 }
 
 /// The engine that leaves every cycle to the reference.
@@ -89,24 +93,8 @@ impl Machine {
         limit: Cycles,
         stops: &AddressSet,
     ) -> Stop {
-        if let Some(status) = self.exit_status {
-            return Stop::Exit(status);
-        }
-        engine.prepare(&self.store, stops);
-        while self.cycles() < limit {
-            // The cycle that ends at the limit, or at a poll for interrupts, is the reference's.
-            let start = self.cycles();
-            let last_before_poll = Cycles(start.0 | (Machine::POLL_INTERVAL.0 - 1));
-            engine.advance(&mut self.core, last_before_poll.min(limit - Cycles(1)));
-            if self.cycles() != start && stops.contains(self.address()) {
-                return Stop::Breakpoint;
-            }
-            match self.step(front_end) {
-                Ok(cycle) if !cycle.is_stall() && stops.contains(self.address()) => return Stop::Breakpoint,
-                Ok(_) => {}
-                Err(stop) => return stop,
-            }
-        }
-        Stop::Limit
+        self.run_observed(engine, front_end, limit, stops, |machine, cycle| {
+            !cycle.is_some_and(Cycle::is_stall) && stops.contains(machine.address())
+        })
     }
 }

@@ -9,6 +9,7 @@ mod alu;
 mod checkpoint;
 mod control_store;
 mod cycle;
+mod dump;
 mod engine;
 mod fast;
 mod fields;
@@ -16,10 +17,12 @@ mod front_end;
 mod machine;
 mod memory;
 mod microword;
+mod observe;
 mod protocol;
 mod recorder;
 mod state;
 mod step;
+mod tally;
 mod word;
 
 pub use alu::Flags;
@@ -27,7 +30,7 @@ pub use checkpoint::Checkpoint;
 pub use control_store::{AddressSet, ControlStore};
 pub use cycle::{Access, Cycle, Execution, StackUse};
 pub use engine::{Engine, EngineKind, Step};
-pub use fast::Fast;
+pub use fast::{Counting, Fast};
 pub use fields::{
     AddressSource, AluOp, Branch, Condition, Destination, MemoryOp, Operand, Pointer, StackMode, StackPointer,
 };
@@ -37,6 +40,7 @@ pub use memory::{Memory, MemoryError};
 pub use microword::{Instruction, Invalid, Microword, Transfer};
 pub use recorder::Recorder;
 pub use state::{Core, Place, Port};
+pub use tally::{Count, Tally};
 pub use word::{Address, Cell, Cycles, Tag, Word};
 
 /// The size of the control store.

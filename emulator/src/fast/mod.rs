@@ -3,6 +3,7 @@
 //! The first time control reaches a word, it becomes an [`Op`]: its operands as indexes, and a handler compiled for
 //! words of its shape. Each handler ends by calling the next word's, which the compiler makes a jump.
 
+mod counting;
 mod handlers;
 mod op;
 
@@ -11,6 +12,8 @@ use crate::control_store::{AddressSet, ControlStore};
 use crate::engine::Engine;
 use crate::state::{Core, Port};
 use crate::word::Cycles;
+pub use counting::Counting;
+use counting::Meter;
 use op::{Op, Status};
 
 /// The most cycles in one chain of handlers. It bounds the host's stack in a build that keeps the calls as calls.
@@ -21,6 +24,8 @@ struct Program {
     /// No word begins in this cycle or later.
     deadline: u64,
     ops: [Op; CONTROL_STORE_WORDS],
+    /// Only a [`Counting`] engine has one.
+    meter: Option<Meter>,
 }
 
 /// The engine that decodes each word once.
@@ -32,7 +37,7 @@ pub struct Fast {
 
 impl Fast {
     pub fn new() -> Fast {
-        let program = Box::new(Program { deadline: 0, ops: [Op::UNDECODED; CONTROL_STORE_WORDS] });
+        let program = Box::new(Program { deadline: 0, ops: [Op::UNDECODED; CONTROL_STORE_WORDS], meter: None });
         Fast { program, store: ControlStore::default(), stops: AddressSet::default() }
     }
 }
@@ -60,6 +65,9 @@ impl Engine for Fast {
             let op = &mut self.program.ops[address.index()];
             if op.status == Status::Undecoded {
                 *op = if self.stops.contains(address) { Op::DECLINED } else { Op::decode(self.store[address]) };
+                if let Some(meter) = &mut self.program.meter {
+                    op.handler = meter.wrap(address, op.handler);
+                }
             }
             self.program.deadline = deadline.min(start + CHAIN).0;
             handlers::enter(core, &self.program, address.index(), start.0);

@@ -134,6 +134,22 @@ proptest! {
     }
 
     #[test]
+    fn counting_changes_nothing_and_charges_each_cycle_to_its_word(start in starts(words()), limit in 0..3000_u64) {
+        let mut reference = start.machine();
+        let (mut counted, mut engine) = (reference.clone(), Counting::new(EngineKind::Fast));
+        let mut expected = Tally::new();
+        counted.run(&mut engine, &mut Script::default(), Cycles(limit));
+        let mut script = Script::default();
+        while reference.cycles() < counted.cycles() {
+            let cycle = reference.preview().unwrap();
+            expected.add(cycle.address, Count::of_cycle(cycle.is_stall()));
+            reference.step(&mut script).ok();
+        }
+        prop_assert_eq!(reference, counted);
+        prop_assert!(expected == *engine.tally());
+    }
+
+    #[test]
     fn any_64_bits_are_safe_to_run(start in starts(any::<u64>())) {
         let mut pair = Pair::new(&start.machine());
         for address in 0..200 {
