@@ -1,40 +1,84 @@
 //! The frames on the stack.
 
-use elis_assembler::Register;
-use elis_emulator::Word;
+use elis_emulator::{Address, Word};
 
+use crate::layout::Stage;
+use crate::model::Frame;
 use crate::view::View;
 
-/// The frame of a running function or clause.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Frame {
-    /// The stack address that `fp` holds while it runs. Its slots follow.
-    pub address: usize,
-    /// The function or clause; or, while a call is being made, the name.
-    pub function: Word,
-}
-
-impl View<'_> {
-    /// From the newest to the oldest. Each caller must lie lower on the stack, so a broken chain ends.
-    pub fn frames(&self) -> impl Iterator<Item = Frame> {
-        let word = |address: usize, offset: &str| {
-            self.machine.stack().get(address.checked_add_signed(self.constant(offset)? as isize)?).copied()
-        };
-        let frame = move |link: Word| {
-            let address = Some(link.datum() as usize).filter(|&address| address > 0)?;
-            Some(Frame { address, function: word(address, "frame-function")? })
-        };
-        let newest = match self.layout.frame_pointer {
-            Some(Register::General(number)) => frame(self.machine.register(number)),
-            _ => None,
-        };
-        std::iter::successors(newest, move |callee| {
-            frame(word(callee.address, "frame-caller")?).filter(|caller| caller.address < callee.address)
+impl<'a> View<'a> {
+    /// From the newest to the oldest, at a few instructions each. One that is half built, or is being left, is left out.
+    /// Each caller must lie lower on the stack, so a broken chain ends.
+    pub fn frames(&self) -> impl Iterator<Item = Frame> + use<'a> {
+        let (view, stack, sp) = (*self, self.machine.stack(), self.sp());
+        let mut next = self.layout.frames.map_or(0, |layout| self.machine.register(layout.pointer).datum() as usize);
+        let mut top = sp;
+        let mut unfinished = matches!(self.stage(), Some(Stage::Replacing | Stage::Choosing));
+        std::iter::from_fn(move || {
+            let layout = view.layout.frames?;
+            loop {
+                let address = Some(next).filter(|&address| address > 0)?;
+                let word = |offset| stack.get(address.checked_add_signed(offset)?).copied();
+                let frame = Frame { address, function: word(layout.function)?, top };
+                next = Some(word(layout.caller)?.datum() as usize).filter(|&caller| caller < address).unwrap_or(0);
+                top = top.min(view.frame_base(frame).saturating_sub(1));
+                if !std::mem::take(&mut unfinished) && address <= sp && view.kind(frame.function) != "nil" {
+                    return Some(frame);
+                }
+            }
         })
     }
 
-    /// The name of a frame's function.
+    /// The name of a frame's function; `?` while the collector is moving it.
     pub fn frame_name(&self, frame: Frame) -> String {
-        self.print(self.name_of(frame.function).unwrap_or(frame.function), 60)
+        match self.name_of(frame.function) {
+            Some(name) if self.is_moving(name) => "?".into(),
+            None if self.is_moving(frame.function) || self.kind(frame.function) == "closure" => "?".into(),
+            name => self.print_name(name.unwrap_or(frame.function)),
+        }
     }
+
+    /// Whether it is a clause's frame, which goes on with goals where a function's has a return address.
+    pub fn is_clause(&self, frame: Frame) -> bool {
+        self.continuation(frame).is_some_and(|word| self.return_address(word).is_none())
+    }
+
+    pub(crate) fn continuation(&self, frame: Frame) -> Option<Word> {
+        self.machine.stack().get(frame.address.checked_add_signed(self.layout.frames?.continuation)?).copied()
+    }
+
+    /// The lowest address of a frame. A clause's has one more word, for its cut.
+    pub(crate) fn frame_base(&self, frame: Frame) -> usize {
+        let offset = self.layout.frames.map_or(0, |layout| layout.continuation) - isize::from(self.is_clause(frame));
+        frame.address.saturating_add_signed(offset)
+    }
+
+    /// The stage of the next microinstruction, or else of the word that called its subroutine.
+    pub(crate) fn stage(&self) -> Option<Stage> {
+        let own = self.layout.stage(self.machine.address());
+        if own.is_some_and(|stage| stage != Stage::Head) {
+            return own;
+        }
+        let called = |word: &Word| Some(self.layout.stage(before(self.return_address(*word)?)));
+        let fp = self.layout.frames.map_or(0, |layout| self.machine.register(layout.pointer).datum() as usize);
+        let words = self.machine.stack().get(fp + 1..=self.sp()).unwrap_or_default();
+        if own.is_none() {
+            // The routines that these stages call push nothing.
+            let stage = self.machine.stack().get(self.sp()).and_then(called).flatten();
+            return stage.filter(|stage| matches!(stage, Stage::Failing | Stage::Leaving));
+        }
+        // A search for a clause calls only its own routines.
+        let routine = |address| self.layout.symbols.routine_at(address).map(|routine| routine.start());
+        let searching = |address| self.layout.searches.iter().any(|&start| Some(start) == routine(address));
+        if !searching(self.machine.address()) {
+            return own;
+        }
+        let mut callers = words.iter().rev().filter_map(|&word| self.return_address(word)).map(before);
+        callers.find(|&address| !searching(address)).and_then(|address| self.layout.stage(address))
+    }
+}
+
+/// The word that pushed a return address.
+pub(crate) fn before(address: Address) -> Address {
+    Address::new(address.index().saturating_sub(1) as u32)
 }

@@ -3,17 +3,35 @@
 //! A [`Layout`] is what some microcode's symbol table says of tags, blocks and frames. A [`View`] applies it to one
 //! machine: it prints words, and walks the frames on the stack. It trusts nothing that it reads, so it may look at any
 //! cycle, even the middle of a collection: data that is circular, huge or half built is cut short or shown raw.
+//!
+//! | to see | ask | as lines of text |
+//! |---|---|---|
+//! | a word | `print(word, limit)`, `tag_name`, `target`, `find_symbol`, `symbol_value` | |
+//! | the calls | `frames()`, `frame_name(frame)`, `call(frame) -> Call` | `backtrace_lines(limit)` |
+//! | the running form | `source(frame, width) -> Option<Source>`, `form() -> Option<String>` | `source_lines(width)` |
+//! | the logic | `choices()`, an iterator, and `variables(frame) -> Vec<Binding>` | `choice_lines(limit)`, `variable_lines()` |
+//! | the stack | `stack_words(addresses) -> Vec<StackWord>`, highest first | `stack_lines(limit)` |
+//! | memory | `cell_view`, `heap`, `marked`, `phase` | |
+//! | events | `Layout::event_points`, `Layout::call_points`, `is_at`, `is_entering`, `entering` | |
 
+mod callee;
+mod events;
+mod flow;
 mod frames;
+mod heap;
 mod layout;
+mod model;
+mod names;
 mod print;
 mod view;
 
 use elis_assembler::Microcode;
 use elis_emulator::{Address, Machine, Stop};
 
-pub use frames::Frame;
 pub use layout::Layout;
+pub use model::{
+    Binding, Call, CellView, Choice, Collection, Event, Frame, Half, Heap, Part, Source, SourceLine, StackWord, Zone,
+};
 pub use view::View;
 
 /// A microaddress for people, such as `car.atom (cells.mic:21)`.

@@ -50,7 +50,8 @@ impl Printer<'_> {
             return self.put(ELLIPSIS);
         }
         let (view, depth) = (self.view, depth + 1);
-        let (kind, cell) = (view.kind(word), view.cell(word));
+        let kind = view.kind(word);
+        let Some(cell) = view.follow(word) else { return self.put(&format!("#<{kind} moving>")) };
         match (kind, view.block(word), view.name_of(word)) {
             ("cons" | "pattern" | "call", ..) => {
                 self.put("(")?;
@@ -76,7 +77,7 @@ impl Printer<'_> {
     /// What follows the first element of a list. The count that ends a call says nothing new.
     fn rest(&mut self, mut rest: Word, is_call: bool, depth: usize) -> Result<(), Full> {
         loop {
-            let cell = self.view.cell(rest);
+            let Some(cell) = self.view.follow(rest) else { return self.sequence(" . ", [rest], "", ")", depth) };
             match self.view.kind(rest) {
                 "cons" | "pattern" => self.sequence(" ", [cell.car], "", "", depth)?,
                 "nil" => return self.put(")"),
@@ -106,6 +107,7 @@ impl Printer<'_> {
     /// The text of a well-formed word that has no parts to print.
     fn atom(&self, word: Word) -> Option<String> {
         let (view, datum) = (self.view, word.datum());
+        // Each kind of number has its arm here, or above if it has parts. One that has none yet shows as `#<float 123>`.
         Some(match view.kind(word) {
             "fixnum" => word.signed().to_string(),
             "nil" if datum == 0 => "nil".into(),

@@ -1,11 +1,10 @@
-//! Checked reading of cells, blocks and names.
+//! Checked reading of registers, cells and blocks.
 
-use elis_emulator::{Cell, Machine, Word};
+use elis_assembler::Register;
+use elis_emulator::{Address, Cell, Machine, Pointer, Tag, Word};
 
+use crate::flow::Flow;
 use crate::layout::Layout;
-
-/// The most characters of a name that are read.
-const NAME_LIMIT: usize = 200;
 
 /// One machine, seen through a [`Layout`].
 #[derive(Clone, Copy)]
@@ -15,22 +14,6 @@ pub struct View<'a> {
 }
 
 impl<'a> View<'a> {
-    /// A symbol's name, as it is spelled.
-    pub fn symbol_name(&self, symbol: Word) -> Option<String> {
-        matches!(self.kind(symbol), "symbol" | "global" | "nil").then_some(())?;
-        self.text(self.field(symbol, "symbol-name")?, NAME_LIMIT)
-    }
-
-    /// The word that names a function, a clause, a closure or a primitive.
-    pub(crate) fn name_of(&self, code: Word) -> Option<Word> {
-        let code = if self.kind(code) == "closure" { self.cell(code).car } else { code };
-        match self.kind(code) {
-            "function" => self.field(code, "function-name"),
-            "primitive" => self.field(code, "primitive-name"),
-            _ => None,
-        }
-    }
-
     pub(crate) fn kind(&self, word: Word) -> &'a str {
         self.layout.kind(word.tag())
     }
@@ -39,14 +22,69 @@ impl<'a> View<'a> {
         self.layout.symbols.constant(name)
     }
 
-    pub(crate) fn cell(&self, pointer: Word) -> Cell {
-        self.machine.memory().read(pointer.datum())
+    pub(crate) fn flow(&self) -> &'a Flow {
+        self.layout.flow(self.machine)
+    }
+
+    pub(crate) fn register(&self, name: &str) -> Option<Word> {
+        match self.layout.symbols.register(name)? {
+            Register::General(number) => Some(self.machine.register(number)),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn sp(&self) -> usize {
+        self.machine.pointer(Pointer::Sp).into()
+    }
+
+    /// The stack word that lies the constant `offset` from `base`.
+    pub(crate) fn stack_word(&self, base: usize, offset: &str) -> Option<Word> {
+        self.machine.stack().get(base.checked_add_signed(self.constant(offset)? as isize)?).copied()
+    }
+
+    pub(crate) fn return_address(&self, word: Word) -> Option<Address> {
+        (word.tag() == Tag::RETURN).then(|| Address::new(word.datum()))
+    }
+
+    /// The datum of the value of a symbol that the microcode knows.
+    pub(crate) fn known(&self, symbol: &str) -> Option<u32> {
+        Some(self.machine.memory().read(self.constant(symbol)? as u32).cdr.datum())
+    }
+
+    pub(crate) fn is_pointer(&self, word: Word) -> bool {
+        self.constant("pointer-bit").is_some_and(|bit| i64::from(word.tag().0) & bit != 0)
+    }
+
+    pub(crate) fn is_header(&self, word: Word) -> bool {
+        matches!(self.kind(word), "header" | "code-header")
+    }
+
+    /// Whether the word points into the heap while the collector is rearranging that.
+    pub(crate) fn is_moving(&self, word: Word) -> bool {
+        self.flow().moving.contains(self.machine.address())
+            && self.is_pointer(word)
+            && self.known("static-end-symbol").is_none_or(|end| word.datum() >= end)
+    }
+
+    /// The cell at the word's datum, unless it may have moved.
+    pub(crate) fn follow(&self, pointer: Word) -> Option<Cell> {
+        (!self.is_moving(pointer)).then(|| self.machine.memory().read(pointer.datum()))
+    }
+
+    pub(crate) fn cons(&self, word: Word) -> Option<Cell> {
+        self.follow(word).filter(|_| self.kind(word) == "cons")
+    }
+
+    /// The cells of a list, which may never end.
+    pub(crate) fn cells(&self, list: Word) -> impl Iterator<Item = Cell> + use<'a> {
+        let view = *self;
+        std::iter::successors(view.cons(list), move |cell| view.cons(cell.cdr))
     }
 
     /// The words after a block's header, unless no header is there.
     pub(crate) fn block(&self, block: Word) -> Option<impl Iterator<Item = Word> + use<'a>> {
-        let (memory, header) = (self.machine.memory(), self.cell(block).car);
-        matches!(self.kind(header), "header" | "code-header").then_some(())?;
+        let (memory, header) = (self.machine.memory(), self.follow(block)?.car);
+        self.is_header(header).then_some(())?;
         Some((1..header.datum() + 1).map(move |number| {
             let cell = memory.read(block.datum() + number / 2);
             if number % 2 == 0 { cell.car } else { cell.cdr }
@@ -56,6 +94,11 @@ impl<'a> View<'a> {
     /// The word of a block whose number is the constant `name`.
     pub(crate) fn field(&self, block: Word, name: &str) -> Option<Word> {
         self.block(block)?.nth(usize::try_from(self.constant(name)?).ok()?.checked_sub(1)?)
+    }
+
+    /// The same, if it is a count.
+    pub(crate) fn count(&self, block: Word, name: &str) -> Option<usize> {
+        self.field(block, name).filter(|&word| self.kind(word) == "fixnum").map(|word| word.datum() as usize)
     }
 
     /// Up to `limit` characters of a string.

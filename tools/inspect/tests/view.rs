@@ -1,5 +1,5 @@
 use elis_assembler::{Microcode, Register, SourceFile, assemble};
-use elis_emulator::{Cell, ControlStore, Machine, Memory, Place, Tag, Word};
+use elis_emulator::{Cell, ControlStore, Machine, Memory, Place, Pointer, Tag, Word};
 use elis_inspect::Layout;
 
 /// A machine whose memory the test fills by hand, with the tags of the real microcode.
@@ -81,7 +81,7 @@ fn any_word_over_any_memory_prints_within_its_limit() {
 fn a_chain_of_frames_ends_where_it_is_broken() {
     let mut scene = Scene::new();
     let Some(Register::General(fp)) = scene.microcode.symbols().register("fp") else { panic!("fp is a register") };
-    for (place, datum) in [(Place::Register(fp), 400), (Place::Stack(399), 300), (Place::Stack(299), 400)] {
+    for (place, datum) in [(Place::Register(fp), 400), (Place::Pointer(Pointer::Sp), 400), (Place::Stack(399), 300), (Place::Stack(299), 400)] {
         scene.machine.set(place, Word(datum)).unwrap();
     }
     let layout = Layout::new(scene.microcode.symbols());
