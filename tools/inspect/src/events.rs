@@ -65,7 +65,9 @@ impl<'a> View<'a> {
         self.point().is_some_and(|point| point.serves(event))
             && match event {
                 Event::Error => self.layout.error_function.is_some_and(|name| self.is_entering(name)),
-                Event::Trap => self.register("scratch").map(|kind| kind.datum().into()) != self.constant("trap-interrupt"),
+                Event::Trap => {
+                    self.register("scratch").map(|kind| kind.datum().into()) != self.constant("trap-interrupt")
+                }
                 _ => true,
             }
     }

@@ -24,7 +24,7 @@ impl Flow {
         let symbols = layout.symbols;
         let own = |address| matches!(layout.stage(address), None | Some(Stage::Boxing | Stage::Entering));
         let starts = layout.operators.keys().copied().chain(layout.call_entry);
-        let operators = starts.map(|start| (start, reach(store, start, false, |at| own(at), |_| true))).collect();
+        let operators = starts.map(|start| (start, reach(store, start, false, own, |_| true))).collect();
 
         let keeps_goals = |word: &Instruction| match (word.transfer, symbols.register("goals")) {
             (Transfer::Result(to) | Transfer::Load(to), Some(Register::General(goals))) => {
@@ -32,7 +32,8 @@ impl Flow {
             }
             _ => true,
         };
-        let openings = layout.steps.iter().map(|&start| (start, reach(store, start, false, own, keeps_goals))).collect();
+        let openings =
+            layout.steps.iter().map(|&start| (start, reach(store, start, false, own, keeps_goals))).collect();
 
         let phase = |&(_, start): &(&str, Address)| {
             let within = |at| at == start || (own(at) && layout.phases.iter().all(|&(_, other)| other != at));

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use elis_emulator::{Address, Word};
 
+use crate::frames::before;
 use crate::model::{CellView, Collection, Half, Heap, Zone};
 use crate::view::View;
 
@@ -25,7 +26,8 @@ impl View<'_> {
     /// What a cell holds, with each half's text cut at `limit` characters.
     pub fn cell_view(&self, address: u32, limit: usize) -> CellView {
         let cell = self.machine.memory().read(address);
-        let half = |word| Half { word, tag: self.tag_name(word), text: self.print(word, limit), target: self.target(word) };
+        let half =
+            |word| Half { word, tag: self.tag_name(word), text: self.print(word, limit), target: self.target(word) };
         let block_cells = self.is_header(cell.car).then(|| cell.car.datum() / 2 + 1);
         CellView { address, block_cells, car: half(cell.car), cdr: half(cell.cdr) }
     }
@@ -52,7 +54,9 @@ impl View<'_> {
 
     /// How many of these cells the collection has marked as live. It goes by their addresses before they slide.
     pub fn marked(&self, collection: &Collection, cells: Range<u32>) -> u32 {
-        let (Some(top), Some(shift @ 0..=5)) = (self.known("top-symbol"), self.constant("group-shift")) else { return 0 };
+        let (Some(top), Some(shift @ 0..=5)) = (self.known("top-symbol"), self.constant("group-shift")) else {
+            return 0;
+        };
         let (mut from, to) = (cells.start.max(collection.marks.start), cells.end.min(collection.marks.end));
         let mut count = 0;
         while from < to {
@@ -76,7 +80,7 @@ impl View<'_> {
         words.iter().any(|words| words.contains(here)).then_some(())?;
         // A routine that serves two phases is told by its callers.
         let callers = self.machine.stack()[..=self.sp()].iter().rev().filter_map(|&word| self.return_address(word));
-        only(here).or_else(|| callers.map(|after| Address::new(after.index().saturating_sub(1) as u32)).find_map(only))
+        only(here).or_else(|| callers.map(before).find_map(only))
     }
 
     fn collection(&self, phase: &str, heap: Range<u32>) -> Collection {
@@ -85,7 +89,8 @@ impl View<'_> {
         let here = self.machine.address();
         let top = self.machine.stack()[..=self.sp()].iter().rev().take(2).filter_map(|&word| self.return_address(word));
         let within = |from, routine| {
-            let range = label(from).zip(self.layout.symbols.routine(routine)).map(|(at, all)| at.index()..all.range().end);
+            let range =
+                label(from).zip(self.layout.symbols.routine(routine)).map(|(at, all)| at.index()..all.range().end);
             range.is_some_and(|range| top.clone().chain([here]).any(|at| range.contains(&at.index())))
         };
         let (mut marks, mut scan, mut destination) = (heap.clone(), None, None);

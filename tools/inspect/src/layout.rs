@@ -19,6 +19,8 @@ pub struct Layout<'a> {
     tag_names: [Option<&'a str>; 256],
     /// The Lisp name of each microaddress that can start a resolved form.
     pub(crate) operators: HashMap<Address, &'a str>,
+    /// Those of them that are primitives, whose operands are never in tail position.
+    pub(crate) primitives: Vec<Address>,
     /// Where a call starts.
     pub(crate) call_entry: Option<Address>,
     /// The operators that stand in a chain of goals.
@@ -68,6 +70,7 @@ impl<'a> Layout<'a> {
             symbols,
             tag_names: std::array::from_fn(|tag| symbols.tag_name(Tag(tag as u8))),
             operators: named("operator", 1).chain(named("primitive", 2)).collect(),
+            primitives: named("primitive", 2).map(|(at, _)| at).collect(),
             call_entry: calls.map(|(table, tag)| table.offset(tag.0.into())),
             steps: addresses(symbols, "goal").chain(addresses(symbols, "step")).collect(),
             operands: symbols.records("operand").filter_map(operand).collect(),

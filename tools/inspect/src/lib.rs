@@ -14,15 +14,23 @@
 //! | memory | `cell_view`, `heap`, `marked`, `phase` | |
 //! | events | `Layout::event_points`, `Layout::call_points`, `is_at`, `is_entering`, `entering` | |
 
+mod backtrace;
 mod callee;
+mod choices;
+mod code;
 mod events;
 mod flow;
 mod frames;
 mod heap;
 mod layout;
+mod lines;
 mod model;
 mod names;
+mod position;
+mod pretty;
 mod print;
+mod source;
+mod stack;
 mod view;
 
 use elis_assembler::Microcode;

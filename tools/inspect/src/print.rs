@@ -9,16 +9,32 @@ use crate::view::View;
 
 /// How deep data is followed, whether or not that prints anything.
 const DEPTH_LIMIT: usize = 40;
+/// How many variables, each bound to the next, are followed in one go.
+const CHAIN_LIMIT: usize = 1000;
 const ELLIPSIS: &str = "...";
 
 impl View<'_> {
     /// The word on one line. What is past `limit` characters is left out, and `...` follows.
     pub fn print(&self, word: Word, limit: usize) -> String {
-        let mut printer = Printer { view: *self, text: String::new(), room: limit };
+        self.print_with(word, &[], limit)
+    }
+
+    /// The same for a pattern's text, with the value of each of these variables in the place of its name.
+    pub(crate) fn print_with(&self, word: Word, values: &[(Word, Word)], limit: usize) -> String {
+        let mut printer = Printer { view: *self, values, text: String::new(), room: limit };
         if printer.word(word, 0).is_err() {
             printer.text.push_str(ELLIPSIS);
         }
         printer.text
+    }
+
+    /// What a logic variable is bound to, or the unbound one at the end of its chain.
+    pub(crate) fn dereference(&self, word: Word) -> Word {
+        let next = |&word: &Word| {
+            let cell = self.follow(word).filter(|_| self.kind(word) == "variable")?;
+            Some(cell.car).filter(|&value| self.kind(value) != "unbound")
+        };
+        std::iter::successors(Some(word), next).take(CHAIN_LIMIT).last().unwrap_or(word)
     }
 }
 
@@ -27,6 +43,7 @@ struct Full;
 
 struct Printer<'a> {
     view: View<'a>,
+    values: &'a [(Word, Word)],
     text: String,
     room: usize,
 }
@@ -45,7 +62,22 @@ impl Printer<'_> {
         Ok(())
     }
 
+    /// The value of the variable that this word names, if it is bound.
+    fn value_of(&self, name: Word) -> Option<Word> {
+        let &(_, value) = self.values.iter().find(|&&(other, _)| other == name)?;
+        Some(self.view.dereference(value)).filter(|&value| self.view.kind(value) != "variable")
+    }
+
+    /// A value is data, in which a variable's name stands for itself.
+    fn as_data(&mut self, print: impl FnOnce(&mut Self) -> Result<(), Full>) -> Result<(), Full> {
+        let values = std::mem::take(&mut self.values);
+        print(self).map(|()| self.values = values)
+    }
+
     fn word(&mut self, word: Word, depth: usize) -> Result<(), Full> {
+        if let Some(value) = self.value_of(word) {
+            return self.as_data(|printer| printer.word(value, depth));
+        }
         if depth > DEPTH_LIMIT {
             return self.put(ELLIPSIS);
         }
@@ -62,7 +94,7 @@ impl Printer<'_> {
                 self.put(&format!("({}", view.layout.operator(Address::new(cell.car.datum()))))?;
                 self.rest(cell.cdr, false, depth)
             }
-            ("variable", ..) if view.kind(cell.car) != "unbound" => self.word(cell.car, depth),
+            ("variable", ..) if view.kind(cell.car) != "unbound" => self.word(view.dereference(word), depth),
             ("ratio", ..) => self.sequence("", [cell.car, cell.cdr], "/", "", depth),
             ("vector" | "vector-pattern", Some(words), _) => self.sequence("#(", words, " ", ")", depth),
             ("record", Some(words), _) => self.sequence("#<", words, " ", ">", depth),
@@ -77,6 +109,10 @@ impl Printer<'_> {
     /// What follows the first element of a list. The count that ends a call says nothing new.
     fn rest(&mut self, mut rest: Word, is_call: bool, depth: usize) -> Result<(), Full> {
         loop {
+            if let Some(value) = self.value_of(rest) {
+                return self.as_data(|printer| printer.rest(value, false, depth));
+            }
+            rest = self.view.dereference(rest);
             let Some(cell) = self.view.follow(rest) else { return self.sequence(" . ", [rest], "", ")", depth) };
             match self.view.kind(rest) {
                 "cons" | "pattern" => self.sequence(" ", [cell.car], "", "", depth)?,
