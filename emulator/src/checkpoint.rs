@@ -47,6 +47,11 @@ impl Checkpoint {
         self.rest.cycles()
     }
 
+    /// How many cells lie in the pages that it holds. The time that it takes to make or restore goes by this.
+    pub fn cells_in_use(&self) -> usize {
+        self.pages.iter().map(|(_, page)| page.len()).sum()
+    }
+
     /// This checkpoint's share of the host's memory. The shares of all checkpoints add up to what they use together.
     pub fn bytes(&self) -> usize {
         let pages = self.pages.iter().map(|(_, page)| size_of_val(&**page) / Arc::strong_count(page));

@@ -30,6 +30,13 @@ impl Machine {
     /// With [`Stop::Signal`], and with the first [`Stop::Exit`], the cycle has run. With any other, nothing changed.
     #[inline(always)]
     pub fn step(&mut self, front_end: &mut dyn FrontEnd) -> Result<Cycle, Stop> {
+        let (cycle, stop) = self.cycle(front_end)?;
+        stop.map_or(Ok(cycle), Err)
+    }
+
+    /// The cycle that ran, and the stop that it asks for. An error means that none ran.
+    #[inline(always)]
+    pub(crate) fn cycle(&mut self, front_end: &mut dyn FrontEnd) -> Result<(Cycle, Option<Stop>), Stop> {
         if let Some(status) = self.exit_status {
             return Err(Stop::Exit(status));
         }
@@ -50,7 +57,7 @@ impl Machine {
         if self.core.cycles.0.is_multiple_of(Machine::POLL_INTERVAL.0) {
             self.core.interrupt |= front_end.interrupt(self.core.cycles);
         }
-        stop.map_or(Ok(cycle), Err)
+        Ok((cycle, stop))
     }
 }
 

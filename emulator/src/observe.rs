@@ -1,0 +1,50 @@
+//! Runs that a tool looks in on.
+
+use crate::control_store::AddressSet;
+use crate::cycle::Cycle;
+use crate::engine::Engine;
+use crate::front_end::FrontEnd;
+use crate::machine::{Machine, Stop};
+use crate::word::Cycles;
+
+impl Machine {
+    /// Like [`Machine::run`], but stops with [`Stop::Breakpoint`] as soon as `observer` returns true.
+    ///
+    /// The observer is given the machine after each cycle that the reference runs, with that cycle; those include every
+    /// cycle of the words at `watched`. It is also given the machine, with no cycle, when the engine has brought
+    /// control to one of those words. A signal or an exit takes precedence over its answer.
+    pub fn run_observed(
+        &mut self,
+        engine: &mut dyn Engine,
+        front_end: &mut dyn FrontEnd,
+        limit: Cycles,
+        watched: &AddressSet,
+        mut observer: impl FnMut(&Machine, Option<&Cycle>) -> bool,
+    ) -> Stop {
+        if let Some(status) = self.exit_status {
+            return Stop::Exit(status);
+        }
+        engine.prepare(&self.store, watched);
+        while self.cycles() < limit {
+            // The cycle that ends at the limit, or at a poll for interrupts, is the reference's.
+            let start = self.cycles();
+            let last_before_poll = Cycles(start.0 | (Machine::POLL_INTERVAL.0 - 1));
+            engine.advance(&mut self.core, last_before_poll.min(limit - Cycles(1)));
+            if self.cycles() != start && watched.contains(self.address()) && observer(self, None) {
+                return Stop::Breakpoint;
+            }
+            match self.cycle(front_end) {
+                Ok((cycle, stop)) => {
+                    engine.stepped(self, cycle.address, cycle.is_stall());
+                    engine.stepped(self, cycle.address, cycle.is_stall());
+                    let is_wanted = observer(self, Some(&cycle));
+                    if let Some(stop) = stop.or(is_wanted.then_some(Stop::Breakpoint)) {
+                        return stop;
+                    }
+                }
+                Err(stop) => return stop,
+            }
+        }
+        Stop::Limit
+    }
+}
