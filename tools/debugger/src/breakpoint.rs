@@ -1,0 +1,168 @@
+//! Breakpoints and watchpoints, and the look that they take at a running machine.
+
+use std::fmt;
+
+use elis_emulator::{
+    Address, AddressSet, AluOp, ControlStore, Cycle, Cycles, Destination, Instruction, Machine, MemoryOp, Place,
+    Pointer, StackMode, Word,
+};
+use elis_inspect::{Event, Layout, locate};
+
+use crate::condition::Condition;
+use crate::error::Error;
+use crate::place;
+use crate::program::Program;
+use crate::reason::Reason;
+use crate::report::describe;
+
+#[derive(Clone, Debug)]
+pub(crate) enum Trigger {
+    At(Vec<Address>),
+    Call(String),
+    Event(Event),
+    Write(Vec<Place>),
+}
+
+/// A breakpoint or a watchpoint. It displays as its line in the list.
+#[derive(Clone, Debug)]
+pub struct Breakpoint {
+    number: usize,
+    text: String,
+    trigger: Trigger,
+    condition: Option<Condition>,
+}
+
+impl Breakpoint {
+    pub fn number(&self) -> usize {
+        self.number
+    }
+
+    /// The words that it stands on, if it was given as a place in the microcode.
+    pub fn addresses(&self) -> &[Address] {
+        match &self.trigger {
+            Trigger::At(addresses) => addresses,
+            _ => &[],
+        }
+    }
+}
+
+impl fmt::Display for Breakpoint {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}", self.number, self.text)
+    }
+}
+
+/// A breakpoint's having been met.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Hit {
+    number: usize,
+    /// The cycle that is about to run at a breakpoint, or the one that wrote a watched place.
+    pub cycle: Cycles,
+    written: Option<(Place, Address, Word)>,
+}
+
+#[derive(Default)]
+pub(crate) struct Breakpoints {
+    all: Vec<Breakpoint>,
+    last_number: usize,
+}
+
+impl Breakpoints {
+    pub fn all(&self) -> &[Breakpoint] {
+        &self.all
+    }
+
+    pub fn add(&mut self, text: String, trigger: Trigger, condition: Option<Condition>) -> &Breakpoint {
+        self.last_number += 1;
+        self.all.push_mut(Breakpoint { number: self.last_number, text, trigger, condition })
+    }
+
+    pub fn clear(&mut self) {
+        self.all.clear();
+    }
+
+    pub fn delete(&mut self, numbers: &[u64]) -> Result<(), Error> {
+        if let Some(missing) = numbers.iter().find(|&&number| self.all.iter().all(|it| it.number as u64 != number)) {
+            return Err(Error::new(format!("there is no breakpoint {missing}")));
+        }
+        self.all.retain(|it| !numbers.contains(&(it.number as u64)));
+        Ok(())
+    }
+
+    /// Every word at which one may be met. `patched` are the words that the store does not always hold as it does now.
+    pub fn watched(&self, layout: &Layout<'_>, store: &ControlStore, patched: &[Address]) -> AddressSet {
+        let words = |breakpoint: &Breakpoint| match &breakpoint.trigger {
+            Trigger::At(addresses) => addresses.clone(),
+            Trigger::Call(name) => layout.call_points(name),
+            Trigger::Event(event) => layout.event_points(*event),
+            Trigger::Write(places) => {
+                let mut writers = words_that(store, |word| places.iter().any(|&place| may_write(word, place)));
+                writers.extend(patched);
+                writers
+            }
+        };
+        self.all.iter().flat_map(words).collect()
+    }
+
+    /// The first breakpoint on the word that control has just arrived at.
+    pub fn arrival(&self, layout: &Layout<'_>, machine: &Machine) -> Option<Hit> {
+        let is_met = |breakpoint: &&Breakpoint| match &breakpoint.trigger {
+            Trigger::At(addresses) => addresses.contains(&machine.address()),
+            Trigger::Call(name) => layout.view(machine).is_entering(name),
+            Trigger::Event(event) => layout.view(machine).is_at(*event),
+            Trigger::Write(_) => false,
+        };
+        let met = self.all.iter().filter(is_met).find(|breakpoint| is_due(breakpoint, machine))?;
+        Some(Hit { number: met.number, cycle: machine.cycles(), written: None })
+    }
+
+    /// The first watchpoint on a place that the cycle wrote.
+    pub fn write(&self, after: &Machine, cycle: &Cycle) -> Option<Hit> {
+        self.all.iter().find_map(|breakpoint| {
+            let Trigger::Write(places) = &breakpoint.trigger else { return None };
+            let place = cycle.writes().find(|place| places.contains(place)).filter(|_| is_due(breakpoint, after))?;
+            let written = Some((place, cycle.address, after.get(place)));
+            Some(Hit { number: breakpoint.number, cycle: cycle.number, written })
+        })
+    }
+
+    pub fn reason(&self, hit: Hit, program: &Program, machine: &Machine) -> Reason {
+        let what = match hit.written {
+            Some((place, writer, word)) => {
+                let (name, value) =
+                    (place::name(program.microcode().symbols(), place), describe(program, machine, word));
+                format!("{name} <- {value}, by {} in cycle {}", locate(program.microcode(), writer), hit.cycle)
+            }
+            None => self.all.iter().find(|it| it.number == hit.number).map(|it| it.text.clone()).unwrap_or_default(),
+        };
+        Reason::Breakpoint(hit.number, what)
+    }
+}
+
+fn is_due(breakpoint: &Breakpoint, machine: &Machine) -> bool {
+    breakpoint.condition.as_ref().is_none_or(|condition| condition.holds(machine))
+}
+
+pub(crate) fn words_that(store: &ControlStore, test: impl Fn(&Instruction) -> bool) -> Vec<Address> {
+    let words = (0..).map(Address::new).zip(store.words());
+    words.filter(|(_, word)| word.decode().is_ok_and(|word| test(&word))).map(|(address, _)| address).collect()
+}
+
+/// Whether any run of the word could write the place. The rest can be left to the engine.
+fn may_write(word: &Instruction, place: Place) -> bool {
+    let destination = word.transfer.destination();
+    Place::of_destination(destination) == Some(place)
+        || match place {
+            Place::Register(_) | Place::StackLimit => false,
+            Place::Car(mgr) | Place::Cdr(mgr) => word.memory == MemoryOp::Read && word.mgr == mgr,
+            Place::Pointer(pointer) => {
+                word.stack.is_some_and(|(used, mode)| used == pointer && mode != StackMode::Stay)
+                    || pointer == Pointer::Sp && word.branch.uses_stack()
+            }
+            Place::Q => matches!(word.alu, AluOp::MultiplyStep | AluOp::DivideStep),
+            Place::Reply => destination == Destination::Command,
+            Place::Stack(_) => destination == Destination::Stack || word.branch.is_call(),
+            Place::MemoryCar(_) => matches!(word.memory, MemoryOp::WriteCell | MemoryOp::WriteCar),
+            Place::MemoryCdr(_) => matches!(word.memory, MemoryOp::WriteCell | MemoryOp::WriteCdr),
+        }
+}

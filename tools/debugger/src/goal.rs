@@ -1,0 +1,123 @@
+//! How far a command takes the machine forward, if nothing stops it sooner.
+
+use elis_emulator::{Address, Branch, Cycle, Cycles, Machine, Pointer, Tag};
+use elis_inspect::{Event, View};
+use serde::{Deserialize, Serialize};
+
+use crate::breakpoint::words_that;
+use crate::program::Program;
+use crate::reason::Reason;
+
+/// The functions of TAO that turn text into code at its first call. Their forms are not the program's.
+const RESOLVERS: [&str; 2] = ["%resolve", "%resolve-clause"];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Goal {
+    Cycle(Cycles),
+    /// The end of the current word, or of the call that it makes.
+    Over,
+    /// A return that takes its address from this stack word or a lower one.
+    Return(u16),
+    /// The start of a form or goal.
+    Form {
+        in_resolver: bool,
+    },
+    /// The first word of the form that `debug` has just announced.
+    Entry,
+    Anywhere,
+}
+
+impl Goal {
+    /// Out of the routine whose return address is the highest on the stack.
+    pub fn finish(machine: &Machine) -> Option<Goal> {
+        let live = &machine.stack()[..=machine.pointer(Pointer::Sp).into()];
+        live.iter().rposition(|word| word.tag() == Tag::RETURN).map(|slot| Goal::Return(slot as u16))
+    }
+
+    pub fn form(view: &View<'_>) -> Goal {
+        Goal::Form { in_resolver: is_resolving(view) }
+    }
+
+    /// The words at which it may be reached.
+    pub fn watched(self, program: &Program, machine: &Machine) -> Vec<Address> {
+        let returns = || words_that(machine.control_store(), |word| word.branch == Branch::Return);
+        match self {
+            Goal::Cycle(_) | Goal::Anywhere => Vec::new(),
+            Goal::Over => [returns(), vec![machine.address()]].concat(),
+            Goal::Return(_) => returns(),
+            Goal::Form { .. } => program.layout().event_points(Event::Form),
+            Goal::Entry => evaluator(program).map(|index| Address::new(index as u32)).collect(),
+        }
+    }
+
+    /// Looks at a machine whose control has just moved, in `cycle` if that is known.
+    pub fn check(&mut self, program: &Program, machine: &Machine, cycle: Option<&Cycle>) -> Option<Reason> {
+        let branch = cycle.and_then(|cycle| {
+            let execution = cycle.execution.filter(|execution| execution.taken)?;
+            Some((cycle.instruction.branch, execution.stack?.address))
+        });
+        match (*self, branch) {
+            (Goal::Over, Some((branch, slot))) if branch.is_call() => {
+                *self = Goal::Return(slot);
+                None
+            }
+            (Goal::Over, _) => Some(Reason::Arrived),
+            (Goal::Return(slot), Some((Branch::Return, from))) if from <= slot => Some(Reason::Arrived),
+            (Goal::Form { in_resolver }, _) => {
+                let view = program.layout().view(machine);
+                let is_wanted = view.is_at(Event::Form) && (in_resolver || !is_resolving(&view));
+                is_wanted.then(|| Reason::Form(view.form().unwrap_or_else(|| "a form".into())))
+            }
+            (Goal::Entry, _) if evaluator(program).contains(&machine.address().index()) => Some(Reason::FormBegins),
+            _ => None,
+        }
+    }
+}
+
+/// The words of the table through which every resolved form starts.
+fn evaluator(program: &Program) -> std::ops::Range<usize> {
+    program.microcode().symbols().routine("eval").map(|routine| routine.range()).unwrap_or_default()
+}
+
+fn is_resolving(view: &View<'_>) -> bool {
+    view.frames().any(|frame| RESOLVERS.contains(&view.frame_name(frame).as_str()))
+}
+
+/// One evaluation of a form that was given to `-e` or `debug`.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Form {
+    pub start: u64,
+    /// The cycle by which it was over, once the machine has got that far.
+    pub over: Option<u64>,
+    /// Its return address, and where that lies on the stack.
+    link: u32,
+    slot: u16,
+}
+
+impl Form {
+    pub fn beginning(machine: &Machine) -> Form {
+        let slot = machine.pointer(Pointer::Sp);
+        Form { start: machine.cycles().0, over: None, link: machine.stack()[usize::from(slot)].datum(), slot }
+    }
+
+    /// What was known of it at a cycle, if it had begun.
+    pub fn as_of(&self, now: Cycles) -> Option<Form> {
+        (self.start <= now.0).then(|| Form { over: self.over.filter(|&over| over <= now.0), ..*self })
+    }
+
+    pub fn link(&self) -> Address {
+        Address::new(self.link)
+    }
+
+    pub fn is_open(&self, now: Cycles) -> bool {
+        self.over.is_none_or(|over| now.0 < over)
+    }
+
+    /// Whether control has just come back from it.
+    pub fn has_returned(&self, machine: &Machine) -> bool {
+        machine.address() == self.link()
+            && machine.pointer(Pointer::Sp) + 1 == self.slot
+            && self.start < machine.cycles().0
+            && self.is_open(machine.cycles())
+    }
+}

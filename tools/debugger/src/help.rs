@@ -1,0 +1,77 @@
+//! The commands, as `help` describes them.
+
+use crate::error::Error;
+
+/// A command, for help and for completion.
+#[derive(Clone, Copy, Debug)]
+pub struct Command {
+    pub name: &'static str,
+    /// A shorter name, or nothing.
+    pub alias: &'static str,
+    pub arguments: &'static str,
+    pub summary: &'static str,
+    details: &'static str,
+}
+
+const IN_MICROCODE: &str = "PLACE is a label (car, car.body, car + 2), a line (cells.mic:20) or an address.";
+const IN_MACHINE: &str = "PLACE is a register (value, r0, args.car), a stack word (stack[fp + 1], [sp]) or a cell\n\
+    (cell[value], cell[4096].cdr).";
+const BREAK: &str = "PLACE is a label (car, car.body, car + 2), a line (cells.mic:20) or an address; or one of\n  \
+    call NAME   a function, primitive or relation is entered\n  \
+    fail        backtracking starts\n  \
+    gc          a collection starts\n  \
+    error       an error is signalled\n\
+    CONDITION joins tests with `and` and `or`: value is cons, value is not nil, count = 2, cycle >= 5000.";
+
+const fn command(names: [&'static str; 3], summary: &'static str, details: &'static str) -> Command {
+    Command { name: names[0], alias: names[1], arguments: names[2], summary, details }
+}
+
+pub const COMMANDS: &[Command] = &[
+    command(["step", "s", "[N]"], "run one cycle, or N: a microinstruction, or a stall before it", ""),
+    command(["next", "n", ""], "run this microinstruction, and any microroutine that it calls", ""),
+    command(["finish", "", ""], "run until this microroutine returns", ""),
+    command(["form", "f", ""], "run until the next form or goal starts", ""),
+    command(["continue", "c", ""], "run until a breakpoint, the end of the form, or Ctrl-C", ""),
+    command(["back", "", "[N]"], "go back one cycle, or N", ""),
+    command(["reverse-continue", "rc", ""], "go back to the last breakpoint or watched write", ""),
+    command(["goto", "", "CYCLE"], "go to a cycle, past or future, heeding no breakpoint", ""),
+    command(["break", "", "PLACE [if CONDITION]"], "stop at a place, or at call NAME, fail, gc or error", BREAK),
+    command(["watch", "w", "PLACE [if CONDITION]"], "stop when a register, stack word or cell is written", IN_MACHINE),
+    command(["breakpoints", "", ""], "list the breakpoints and watchpoints", ""),
+    command(["delete", "d", "[N]"], "remove one of them, or all", ""),
+    command(["registers", "", ""], "show the registers; * marks those that have just changed", ""),
+    command(["stack", "", "[N]"], "show the top N words of the stack", ""),
+    command(["backtrace", "bt", "[N]"], "show the calls under way, newest first", ""),
+    command(["choices", "", "[N]"], "show the choice points and the logic variables", ""),
+    command(["print", "p", "PLACE"], "show a place, a value, or a variable of the program", IN_MACHINE),
+    command(["list", "l", "[PLACE]"], "show the microcode's source", IN_MICROCODE),
+    command(["set", "", "PLACE VALUE"], "change a word to a number, another word, or N as TAG", IN_MACHINE),
+    command(["patch", "", "PLACE MICROINSTRUCTION"], "assemble one line into the control store", IN_MICROCODE),
+    command(["trace", "", "FILE | off"], "log each cycle as text or, for .vcd, as waveforms", ""),
+    command(["save", "", "FILE"], "write the whole machine to a file", ""),
+    command(["restore", "", "FILE"], "take up the machine that was saved", ""),
+    command(["help", "h", "[COMMAND]"], "list the commands, or explain one", ""),
+    command(["quit", "q", ""], "leave the debugger", ""),
+];
+
+impl Command {
+    pub(crate) fn named(name: &str) -> Result<&'static Command, Error> {
+        let is_it = |command: &&Command| [command.name, command.alias].iter().any(|it| it.eq_ignore_ascii_case(name));
+        COMMANDS.iter().find(is_it).ok_or_else(|| Error::unknown("command", name, COMMANDS.iter().map(|it| it.name)))
+    }
+
+    pub(crate) fn usage(&self) -> String {
+        format!("{} {}", self.name, self.arguments).trim_end().into()
+    }
+}
+
+pub(crate) fn help(topic: &str) -> Result<Vec<String>, Error> {
+    if topic.is_empty() {
+        return Ok(COMMANDS.iter().map(|command| format!("{:<30}{}", command.usage(), command.summary)).collect());
+    }
+    let command = Command::named(topic)?;
+    let alias = Some(command.alias).filter(|alias| !alias.is_empty()).map(|alias| format!("For short, {alias}."));
+    let lines = [format!("{}: {}", command.usage(), command.summary)].into_iter();
+    Ok(lines.chain(command.details.lines().map(String::from)).chain(alias).collect())
+}

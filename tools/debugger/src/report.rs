@@ -1,0 +1,123 @@
+//! What the commands that only look print.
+
+use elis_assembler::Location;
+use elis_emulator::{Address, Machine, Place, Tag, Word};
+use elis_inspect::locate;
+
+use crate::error::Error;
+use crate::expression::{Expression, Parser};
+use crate::place;
+use crate::program::Program;
+use crate::reason::Reason;
+use crate::session::Session;
+
+/// The most characters of a value that stands among others, and of one that was asked for.
+pub(crate) const VALUE_WIDTH: usize = 72;
+const PRINT_WIDTH: usize = 2000;
+const LINES_BEFORE: usize = 4;
+const LINES_AFTER: usize = 7;
+
+/// A word as Lisp, with its tag.
+pub(crate) fn describe(program: &Program, machine: &Machine, word: Word) -> String {
+    let view = program.layout().view(machine);
+    format!("{} [{}]", view.print(word, VALUE_WIDTH), view.tag_name(word))
+}
+
+impl Session {
+    /// A line with the cycle, the label, the place in the source and the word's text; and another with the reason, if
+    /// there is any to tell.
+    pub fn stop_report(&self) -> String {
+        let (machine, microcode) = (&self.machine, self.microcode());
+        let address = machine.address();
+        let text = match microcode.origin(address).first().and_then(|&line| microcode.line(line)) {
+            Some(line) if !self.is_patched(address) => line.split_whitespace().collect::<Vec<_>>().join(" "),
+            _ => self.disassemble(address),
+        };
+        let stall = if machine.preview().is_ok_and(|cycle| cycle.is_stall()) { "  (stalls)" } else { "" };
+        let line = format!("cycle {}  {}  {text}{stall}", machine.cycles(), locate(microcode, address));
+        if self.reason == Reason::Arrived { line } else { format!("{line}\n  {}", self.reason) }
+    }
+
+    fn is_patched(&self, address: Address) -> bool {
+        let assembled = self.microcode().words().get(address.index()).copied().unwrap_or_default();
+        assembled != self.machine.control_store()[address]
+    }
+
+    pub(crate) fn disassemble(&self, address: Address) -> String {
+        self.microcode().symbols().disassemble_word(self.machine.control_store()[address], address)
+    }
+
+    pub(crate) fn register_lines(&self) -> Vec<String> {
+        let view = self.view();
+        let line = |place| {
+            let (name, word) = (place::name(self.microcode().symbols(), place), self.machine.get(place));
+            let mark = if self.has_changed(place) { '*' } else { ' ' };
+            format!("{name:<12}{mark} {word:?}  {:<12} {}", view.tag_name(word), view.print(word, VALUE_WIDTH))
+        };
+        place::registers().map(line).collect()
+    }
+
+    pub(crate) fn place_line(&self, place: Place) -> String {
+        self.word_line(&place::name(self.microcode().symbols(), place), self.machine.get(place))
+    }
+
+    fn word_line(&self, name: &str, word: Word) -> String {
+        let view = self.view();
+        format!("{name} = {}  [{} {word:?}]", view.print(word, PRINT_WIDTH), view.tag_name(word))
+    }
+
+    /// A place or an expression; or else a variable of the program.
+    pub(crate) fn print(&self, text: &str) -> Result<Vec<String>, Error> {
+        let mut parser = Parser::new(self.microcode().symbols(), text);
+        let expression = match parser.expression().and_then(|expression| parser.end().map(|()| expression)) {
+            Ok(expression) => expression,
+            Err(error) => return self.variable(text).map(|line| vec![line]).ok_or(error),
+        };
+        let (places, value) = (expression.places(&self.machine)?, expression.value(&self.machine));
+        Ok(match expression {
+            _ if !places.is_empty() => places.into_iter().map(|place| self.place_line(place)).collect(),
+            Expression::Cycle => vec![format!("cycle = {}", value.number)],
+            _ if value.tag == Tag(0) => vec![format!("{text} = {}", value.number)],
+            _ => vec![self.word_line(text, value.word()?)],
+        })
+    }
+
+    /// An argument or a logic variable of the running frame, or a global.
+    fn variable(&self, name: &str) -> Option<String> {
+        let view = self.view();
+        let local = view.frames().next().and_then(|frame| {
+            let mut bindings = view.call(frame).arguments.into_iter().flatten().chain(view.variables(frame));
+            bindings.find(|binding| !name.is_empty() && binding.name == name)
+        });
+        let global = || view.symbol_value(view.find_symbol(name)?).filter(|&word| view.tag_name(word) != "unbound");
+        local.map(|binding| binding.to_string()).or_else(|| Some(self.word_line(name, global()?)))
+    }
+
+    /// The source around a place, or around the current word. `>` marks that word, and `*` a breakpoint.
+    pub(crate) fn list(&self, text: &str) -> Result<Vec<String>, Error> {
+        let microcode = self.microcode();
+        let centre = match place::location(microcode, text)? {
+            Some(location) => location,
+            None => {
+                let address = if text.is_empty() { self.machine.address() } else { place::words(microcode, text)?[0] };
+                let Some(&location) = microcode.origin(address).last() else {
+                    return Ok(vec![format!("{address}: {}", self.disassemble(address))]);
+                };
+                location
+            }
+        };
+        let marked = self.marked();
+        let mut lines = vec![microcode.files()[centre.file].name().to_owned()];
+        for line in centre.line.saturating_sub(LINES_BEFORE).max(1)..=centre.line + LINES_AFTER {
+            let location = Location { line, ..centre };
+            let Some(text) = microcode.line(location) else { break };
+            let words: Vec<Address> = microcode.addresses_of(location).collect();
+            let stop = if words.iter().any(|&word| marked.contains(word)) { '*' } else { ' ' };
+            let here = if words.contains(&self.machine.address()) { '>' } else { ' ' };
+            lines.push(format!("{stop}{here}{line:>4}  {text}").trim_end().into());
+            let patched = words.into_iter().filter(|&word| self.is_patched(word));
+            lines.extend(patched.map(|word| format!("{:16}; patched at {word}: {}", "", self.disassemble(word))));
+        }
+        Ok(lines)
+    }
+}

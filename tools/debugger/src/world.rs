@@ -1,0 +1,212 @@
+//! The front end that a session's machine has. It is asked about each cycle once: replays never reach it.
+
+use std::collections::{HashMap, VecDeque};
+
+use elis_emulator::{Answer, Channel, Cycles, FrontEnd, OpenMode, Request};
+
+/// The most console text that is kept. Beyond it, the older half goes.
+const TRANSCRIPT_BYTES: usize = 16 << 20;
+/// The most writes whose cycles are kept; likewise.
+const TRANSCRIPT_MARKS: usize = 1 << 21;
+
+/// Whose console the machine has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Console {
+    /// The session's: [`Session::console`](crate::Session::console) and [`Session::type_in`](crate::Session::type_in).
+    Own,
+    /// The host's, as in a script.
+    Hosts,
+}
+
+/// What the machine did to a channel, as far as it must be undone when the future is dropped.
+enum Use {
+    Opened(OpenMode, Box<str>),
+    Read(char),
+    Closed,
+}
+
+pub(crate) struct World {
+    host: Box<dyn FrontEnd>,
+    pub console: Console,
+    /// The job, which a snapshot carries with it.
+    pub arguments: Vec<String>,
+    text: String,
+    /// Cycles that added to `text`, each with the length that it had before.
+    marks: Vec<(Cycles, usize)>,
+    uses: Vec<(Cycles, Channel, Use)>,
+    /// What each channel gives before the host is asked: what was typed, or read in a future that was dropped.
+    unread: HashMap<Channel, VecDeque<char>>,
+    /// The host's channels for files that were closed in such a future.
+    reopened: HashMap<Channel, Channel>,
+    interrupt: bool,
+    /// Whether the host's Ctrl-C came while the machine waited for input.
+    was_interrupted: bool,
+    is_mid_line: bool,
+}
+
+impl World {
+    pub fn new(mut host: Box<dyn FrontEnd>, console: Console) -> World {
+        let arguments = (0..).map_while(|number| match host.serve(Cycles(0), Request::Argument(number)) {
+            Answer::Text(text) => Some(text),
+            _ => None,
+        });
+        World {
+            arguments: arguments.collect(),
+            host,
+            console,
+            text: String::new(),
+            marks: Vec::new(),
+            uses: Vec::new(),
+            unread: HashMap::new(),
+            reopened: HashMap::new(),
+            interrupt: false,
+            was_interrupted: false,
+            is_mid_line: false,
+        }
+    }
+
+    /// The console's text once `now` cycles had run.
+    pub fn transcript(&self, now: Cycles) -> &str {
+        let later = self.marks.get(self.marks.partition_point(|&(cycle, _)| cycle < now));
+        later.map_or(&self.text, |&(_, length)| &self.text[..length])
+    }
+
+    pub fn type_in(&mut self, text: &str) {
+        self.unread.entry(Channel::INPUT).or_default().extend(text.chars());
+    }
+
+    pub fn typed_ahead(&self) -> String {
+        self.unread.get(&Channel::INPUT).into_iter().flatten().collect()
+    }
+
+    pub fn raise_interrupt(&mut self) {
+        self.unread.remove(&Channel::INPUT);
+        self.interrupt = true;
+    }
+
+    /// Whether the host's Ctrl-C has been pressed. It is meant for the debugger, so the machine never hears it.
+    pub fn heard_interrupt(&mut self, now: Cycles) -> bool {
+        std::mem::take(&mut self.was_interrupted) | self.host.interrupt(now)
+    }
+
+    /// Writes the debugger's own lines to the host's output.
+    pub fn say(&mut self, now: Cycles, lines: &str) -> Answer {
+        let start = if std::mem::take(&mut self.is_mid_line) { "\n" } else { "" };
+        self.host.serve(now, Request::Write(Channel::OUTPUT, &format!("{start}{lines}\n")))
+    }
+
+    /// Starts afresh for another machine, whose console shows `text`.
+    pub fn restart(&mut self, arguments: Vec<String>, text: String) {
+        (self.arguments, self.text) = (arguments, text);
+        self.marks.clear();
+    }
+
+    /// Puts back the input that was read from cycle `now` on, and opens again the files that were closed.
+    pub fn forget_after(&mut self, now: Cycles) {
+        self.text.truncate(self.transcript(now).len());
+        self.marks.truncate(self.marks.partition_point(|&(cycle, _)| cycle < now));
+        let dropped = self.uses.split_off(self.uses.partition_point(|&(cycle, ..)| cycle < now));
+        let mut closed = Vec::new();
+        for (_, channel, used) in dropped.into_iter().rev() {
+            match used {
+                Use::Read(_) if channel == Channel::INPUT && self.console == Console::Own => {}
+                Use::Read(character) => self.unread.entry(channel).or_default().push_front(character),
+                Use::Closed => closed.push(channel),
+                Use::Opened(..) => {
+                    self.ask(now, channel, Request::Close);
+                    self.unread.remove(&channel);
+                }
+            }
+        }
+        closed.into_iter().for_each(|channel| self.reopen(now, channel));
+    }
+
+    /// Opens a file to be added to, or to be read on from where the machine has got to.
+    fn reopen(&mut self, now: Cycles, channel: Channel) {
+        let mut uses = self.uses.iter().filter(|(_, other, _)| *other == channel).map(|(.., used)| used);
+        let Some(Use::Opened(mode, path)) = uses.next() else { return };
+        let mode = if *mode == OpenMode::Read { OpenMode::Read } else { OpenMode::Append };
+        let Answer::Number(number) = self.host.serve(now, Request::Open(mode, path)) else { return };
+        for _ in uses.filter(|used| matches!(used, Use::Read(_))) {
+            self.host.serve(now, Request::Read(Channel(number)));
+        }
+        self.unread.remove(&channel);
+        self.reopened.insert(channel, Channel(number));
+    }
+
+    fn ask<'a>(&mut self, now: Cycles, channel: Channel, request: impl FnOnce(Channel) -> Request<'a>) -> Answer {
+        self.host.serve(now, request(self.reopened.get(&channel).copied().unwrap_or(channel)))
+    }
+
+    fn read(&mut self, now: Cycles, channel: Channel) -> Answer {
+        let is_typed = channel == Channel::INPUT && self.console == Console::Own;
+        let answer = match self.unread.get_mut(&channel).and_then(VecDeque::pop_front) {
+            Some(character) => Answer::Number(character.into()),
+            None if is_typed && std::mem::take(&mut self.interrupt) => return Answer::Interrupted,
+            None if is_typed => return Answer::NotReady,
+            None => self.ask(now, channel, Request::Read),
+        };
+        if answer == Answer::Interrupted {
+            self.was_interrupted = true;
+            return Answer::NotReady;
+        }
+        if let Answer::Number(code) = answer
+            && let Some(character) = char::from_u32(code)
+        {
+            self.uses.push((now, channel, Use::Read(character)));
+            if is_typed {
+                self.show(now, character.encode_utf8(&mut [0; 4]));
+            }
+        }
+        answer
+    }
+
+    fn show(&mut self, now: Cycles, text: &str) {
+        self.marks.push((now, self.text.len()));
+        self.text.push_str(text);
+        if self.text.len() > TRANSCRIPT_BYTES || self.marks.len() > TRANSCRIPT_MARKS {
+            self.marks.drain(..self.marks.len() / 2);
+            let cut = self.marks[0].1;
+            self.text.drain(..cut);
+            self.marks.iter_mut().for_each(|(_, length)| *length -= cut);
+        }
+    }
+}
+
+impl FrontEnd for World {
+    fn serve(&mut self, now: Cycles, request: Request<'_>) -> Answer {
+        match request {
+            Request::Read(channel) => self.read(now, channel),
+            Request::Write(Channel::OUTPUT | Channel::ERROR, text) => {
+                let answer = if self.console == Console::Own { Answer::DONE } else { self.host.serve(now, request) };
+                if answer == Answer::DONE && !text.is_empty() {
+                    self.is_mid_line = !text.ends_with('\n');
+                    self.show(now, text);
+                }
+                answer
+            }
+            Request::Write(channel, text) => self.ask(now, channel, |channel| Request::Write(channel, text)),
+            Request::Flush(channel) => self.ask(now, channel, Request::Flush),
+            Request::Close(channel) => {
+                self.uses.push((now, channel, Use::Closed));
+                self.unread.remove(&channel);
+                self.ask(now, channel, Request::Close)
+            }
+            Request::Open(mode, path) => {
+                let answer = self.host.serve(now, request);
+                if let Answer::Number(number) = answer {
+                    self.uses.push((now, Channel(number), Use::Opened(mode, path.into())));
+                }
+                answer
+            }
+            Request::Argument(number) => {
+                self.arguments.get(number as usize).cloned().map_or(Answer::Nothing, Answer::Text)
+            }
+            _ => self.host.serve(now, request),
+        }
+    }
+
+    fn interrupt(&mut self, _: Cycles) -> bool {
+        std::mem::take(&mut self.interrupt)
+    }
+}
