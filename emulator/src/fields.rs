@@ -82,6 +82,7 @@ impl Operand {
         }
     }
 
+    #[inline]
     pub const fn code(self) -> u8 {
         match self {
             Operand::Register(number) => number % 32,
@@ -139,6 +140,7 @@ impl Destination {
         })
     }
 
+    #[inline]
     pub const fn code(self) -> u8 {
         match self {
             Destination::Register(number) => Operand::Register(number).code(),

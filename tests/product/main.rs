@@ -16,6 +16,7 @@ mod microcode;
 mod places;
 mod printer;
 mod reader;
+mod profile;
 mod sequences;
 mod strings;
 mod support;

@@ -21,6 +21,8 @@ use tempfile::TempDir;
 /// Enough for any ordinary test, and reached within a few seconds by one that loops.
 const USUAL_CYCLE_LIMIT: u64 = 300_000_000;
 const INPUT_FILE: &str = ".standard-input";
+/// Names a file to which runs add their counts, for `.ci/coverage`.
+const COUNTS_VARIABLE: &str = "ELIS_TEST_COUNTS";
 const STATS_FILE: &str = ".stats.json";
 
 /// A path in the project's source tree.
@@ -133,6 +135,14 @@ impl Elis {
     pub fn command(&self) -> Command {
         let mut command = self.tool(&self.arguments);
         command.args(["--max-cycles", &self.max_cycles.to_string()]);
+        // Only runs of the built-in microcode can be added up, and only some commands count.
+        let is_apart = |argument: &PathBuf| {
+            let apart = ["--microcode", "--image", "--counts", "bench", "debug", "asm", "disasm", "profile"];
+            apart.iter().any(|it| argument.to_string_lossy().split('=').next() == Some(it))
+        };
+        if let Some(path) = std::env::var_os(COUNTS_VARIABLE).filter(|_| !self.arguments.iter().any(is_apart)) {
+            command.arg("--counts").arg(path);
+        }
         command
     }
 

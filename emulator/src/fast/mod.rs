@@ -37,7 +37,9 @@ pub struct Fast {
 
 impl Fast {
     pub fn new() -> Fast {
-        let program = Box::new(Program { deadline: 0, ops: [Op::UNDECODED; CONTROL_STORE_WORDS], meter: None });
+        // The room is taken first, so that a megabyte of ops is written there and not on the host's stack.
+        let room = Box::new_uninit();
+        let program = Box::write(room, Program { deadline: 0, ops: [Op::UNDECODED; CONTROL_STORE_WORDS], meter: None });
         Fast { program, store: ControlStore::default(), stops: AddressSet::default() }
     }
 }

@@ -5,6 +5,7 @@
 mod boot;
 mod failure;
 mod options;
+mod profile;
 mod run;
 mod stats;
 mod tools;
@@ -25,6 +26,7 @@ fn dispatch(Options { command, job, machine }: Options, built_in: &BuiltIn<'_>) 
         None if job.is_empty() => return run::listen(&machine, built_in),
         None => return run::run(&job, &machine, built_in),
         Some(Command::Run(job)) => return run::run(&job, &machine, built_in),
+        Some(Command::Profile(options)) => return profile::profile(&options, &machine, built_in),
         Some(Command::Bench { names, json }) => tools::bench(&names, json, &machine, built_in),
         Some(Command::Asm { sources, output, listing }) => tools::asm(&sources, output.as_deref(), listing),
         Some(Command::Disasm { file }) => tools::disasm(file.as_deref(), &machine, built_in),

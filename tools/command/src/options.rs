@@ -9,6 +9,8 @@ use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 use elis_bench::{BENCHMARKS, Benchmark};
 use elis_emulator::{Cycles, EngineKind, Memory};
 
+use crate::profile::ProfileOptions;
+
 /// NTT's ELIS Lisp machine, emulated cycle by cycle and running TAO. With no arguments, it starts the listener.
 #[derive(Debug, Parser)]
 #[command(name = "elis", version)]
@@ -34,6 +36,8 @@ pub enum Command {
         #[arg(long)]
         json: bool,
     },
+    /// Run a program, and show its cycles by TAO function and by microroutine
+    Profile(ProfileOptions),
     /// Assemble microcode
     Asm {
         /// Source files, or a folder of .mic files
@@ -94,6 +98,9 @@ pub struct MachineOptions {
     /// At exit, write the same to a file as JSON
     #[arg(long, global = true, value_name = "FILE", value_parser = PathBufValueParser::new().try_map(not_source))]
     pub stats_json: Option<PathBuf>,
+    /// At exit, add each microinstruction's cycles to those in a file, for `elis profile` to report
+    #[arg(long, global = true, value_name = "FILE", value_parser = PathBufValueParser::new().try_map(not_source))]
+    pub counts: Option<PathBuf>,
 }
 
 impl MachineOptions {
@@ -118,6 +125,12 @@ impl Options {
                 command.error(ErrorKind::ArgumentConflict, message).exit();
             }
         }
+        if let Some(Command::Profile(profile)) = &options.command
+            && profile.job.is_empty()
+            && (options.machine.counts.is_none() || profile.flamegraph.is_some())
+        {
+            command.error(ErrorKind::MissingRequiredArgument, "give a FILE or -e FORM to profile").exit();
+        }
         options
     }
 }
@@ -127,6 +140,8 @@ impl Command {
     fn uses(&self, argument: &str) -> bool {
         match self {
             _ if matches!(argument, "files" | "forms") => false,
+            Command::Profile(_) => true,
+            _ if argument == "counts" => matches!(self, Command::Run(_)),
             Command::Run(_) => true,
             Command::Bench { .. } => !matches!(argument, "stats" | "stats_json"),
             Command::Disasm { file: None } => matches!(argument, "image" | "microcode"),
@@ -140,11 +155,11 @@ fn benchmark() -> impl TypedValueParser<Value = &'static Benchmark> {
     PossibleValuesParser::new(names).try_map(|name| Benchmark::named(&name).ok_or("no such benchmark"))
 }
 
-/// Whoever takes `--stats-json` for a flag would otherwise lose the program that is named next.
-fn not_source(path: PathBuf) -> Result<PathBuf, &'static str> {
+/// Whoever takes an option such as `--stats-json` for a flag would otherwise lose the program that is named next.
+pub fn not_source(path: PathBuf) -> Result<PathBuf, &'static str> {
     let has = |extension: &str| path.extension().is_some_and(|it| it.eq_ignore_ascii_case(extension));
     let is_source = ["tao", "lisp", "lsp", "cl", "mic"].into_iter().any(has);
-    if is_source { Err("that is a name for source; give the file to write, such as stats.json") } else { Ok(path) }
+    if is_source { Err("that is a name for source; give the file to write") } else { Ok(path) }
 }
 
 fn memory_size(text: &str) -> Result<usize, &'static str> {

@@ -8,13 +8,14 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use elis_assembler::Microcode;
-use elis_emulator::{Cycles, Machine, Stop};
+use elis_emulator::{Counting, Cycles, Engine, Machine, Stop};
 use elis_host::RealHost;
 use elis_image::Image;
 
 use crate::boot::{self, BuiltIn};
 use crate::failure::Failure;
 use crate::options::{Job, MachineOptions};
+use crate::profile::Counts;
 use crate::stats;
 
 /// How often the run looks whether an interrupt is being left unanswered.
@@ -27,21 +28,41 @@ pub fn listen(options: &MachineOptions, built_in: &BuiltIn<'_>) -> Result<ExitCo
 }
 
 pub fn run(job: &Job, options: &MachineOptions, built_in: &BuiltIn<'_>) -> Result<ExitCode, Failure> {
+    execute(arguments(job), options, built_in)
+}
+
+pub fn arguments(job: &Job) -> Vec<&str> {
     let loads = job.files.iter().flat_map(|file| ["load", file]);
     let forms = job.forms.iter().flat_map(|form| ["eval", form]);
     // No arguments at all would mean the listener.
-    execute(if job.is_empty() { vec!["eval", ""] } else { loads.chain(forms).collect() }, options, built_in)
+    if job.is_empty() { vec!["eval", ""] } else { loads.chain(forms).collect() }
 }
 
 fn execute(arguments: Vec<&str>, options: &MachineOptions, built_in: &BuiltIn<'_>) -> Result<ExitCode, Failure> {
     let image = boot::image(options, built_in)?;
-    let mut machine = image.boot(options.memory)?;
-    let microcode = image.microcode().clone();
-    let save = move |cells: &[u64], path: &str| Image::new(microcode.clone(), cells.to_vec()).save(Path::new(path));
+    let (mut machine, microcode) = (image.boot(options.memory)?, image.microcode());
+    let Some(counts) = Counts::open(options, microcode)? else {
+        return execute_on(&mut machine, &mut *options.engine.build(), arguments, microcode, options);
+    };
+    let mut engine = Counting::new(options.engine);
+    let status = execute_on(&mut machine, &mut engine, arguments, microcode, options);
+    counts.add_run(engine.tally()).and(status)
+}
+
+/// Runs a booted machine to its end. If it halts or runs out of cycles, that is reported here.
+pub fn execute_on(
+    machine: &mut Machine,
+    engine: &mut dyn Engine,
+    arguments: Vec<&str>,
+    microcode: &Microcode,
+    options: &MachineOptions,
+) -> Result<ExitCode, Failure> {
+    let saved = microcode.clone();
+    let save = move |cells: &[u64], path: &str| Image::new(saved.clone(), cells.to_vec()).save(Path::new(path));
     let mut host = RealHost::new()?.with_arguments(arguments).with_save(save);
 
     let start = Instant::now();
-    let ending = run_to_end(&mut machine, &mut host, image.microcode(), options);
+    let ending = run_to_end(machine, engine, &mut host, microcode, options);
     let flushed = host.finish();
     let status = ending.and_then(|status| Ok(flushed.map(|()| status)?)).unwrap_or_else(Failure::report);
     stats::report(machine.counters(), start.elapsed(), options)?;
@@ -50,15 +71,16 @@ fn execute(arguments: Vec<&str>, options: &MachineOptions, built_in: &BuiltIn<'_
 
 fn run_to_end(
     machine: &mut Machine,
+    engine: &mut dyn Engine,
     host: &mut RealHost,
     microcode: &Microcode,
     options: &MachineOptions,
 ) -> Result<ExitCode, Failure> {
-    let (mut engine, limit) = (options.engine.build(), options.limit());
+    let limit = options.limit();
     let patience = Cycles(PATIENCE_CYCLES_PER_CELL * options.memory as u64);
     let mut last_calm = machine.cycles();
     loop {
-        match machine.run(&mut *engine, host, limit.min(machine.cycles() + SLICE)) {
+        match machine.run(engine, host, limit.min(machine.cycles() + SLICE)) {
             Stop::Exit(status) => return Ok(u8::try_from(status).map_or(ExitCode::FAILURE, ExitCode::from)),
             Stop::OutputClosed => return Ok(ExitCode::SUCCESS),
             Stop::Signal(_) => {}

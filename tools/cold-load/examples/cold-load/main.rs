@@ -3,7 +3,6 @@
 //!
 //!     cargo run --release -p elis-cold-load --example cold-load -- --help
 
-mod profile;
 mod report;
 mod watch;
 

@@ -4,10 +4,14 @@ use std::ops::Range;
 
 use anyhow::{Context, Result};
 use elis_assembler::Microcode;
-use elis_emulator::{AddressSet, Answer, Channel, Cycle, Cycles, Fast, FrontEnd, Machine, Recorder, Request, Stop};
+use elis_emulator::{
+    AddressSet, Answer, Channel, Cycle, Cycles, EngineKind, Fast, FrontEnd, Machine, Recorder, Request, Stop,
+};
+use elis_profile::Profiler;
 
-use crate::profile::Profile;
 use crate::report::Report;
+
+const PROFILE_ROWS: usize = 40;
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -20,7 +24,7 @@ pub struct Options {
     /// Show each cycle from FROM up to TO, with what it writes
     #[arg(long, num_args = 2, value_names = ["FROM", "TO"])]
     trace: Vec<u64>,
-    /// Count the cycles by microroutine, and by the function whose frame is at fp
+    /// Count the cycles by microroutine, and by TAO function
     #[arg(long)]
     profile: bool,
     /// Leave this many cycles out of the profile
@@ -74,9 +78,10 @@ impl<'a> Watch<'a> {
             });
         }
         if options.profile {
-            let mut profile = Profile::new(self.microcode);
-            past.replay(Cycles(options.profile_from)..end, |cycle, after| profile.count(cycle, after));
-            profile.show();
+            let mut machine = past.at(Cycles(options.profile_from));
+            let mut profiler = Profiler::new(self.microcode, &machine, EngineKind::Fast);
+            while let Stop::Signal(_) = machine.run(&mut profiler, past.recorder, end) {}
+            eprint!("{}", profiler.finish(&machine).tables(PROFILE_ROWS));
         }
         if !matches!(stop, Stop::Exit(_) | Stop::OutputClosed) {
             // No word takes more than three cycles with its stalls.
@@ -98,10 +103,16 @@ struct Past<'a> {
 }
 
 impl Past<'_> {
+    /// The machine as it was before this cycle.
+    fn at(&mut self, cycle: Cycles) -> Machine {
+        let mut machine = self.start.clone();
+        while let Stop::Signal(_) = machine.run(&mut self.engine, self.recorder, cycle.min(self.end)) {}
+        machine
+    }
+
     /// Shows `each` of these cycles, with the machine as it left it.
     fn replay(&mut self, cycles: Range<Cycles>, mut each: impl FnMut(&Cycle, &Machine)) {
-        let mut machine = self.start.clone();
-        while let Stop::Signal(_) = machine.run(&mut self.engine, self.recorder, cycles.start.min(self.end)) {}
+        let mut machine = self.at(cycles.start);
         while machine.cycles() < cycles.end.min(self.end) {
             match machine.step(self.recorder) {
                 Ok(cycle) => each(&cycle, &machine),

@@ -1,0 +1,113 @@
+//! `elis profile`, and `--counts`.
+
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::Args;
+use clap::builder::{PathBufValueParser, TypedValueParser};
+use elis_assembler::Microcode;
+use elis_emulator::Tally;
+use elis_profile::{CountsError, CountsFile, Profiler};
+
+use crate::boot::{self, BuiltIn};
+use crate::failure::{Failure, print};
+use crate::options::{Job, MachineOptions, not_source};
+use crate::run;
+
+#[derive(Debug, Args)]
+pub struct ProfileOptions {
+    #[command(flatten)]
+    pub job: Job,
+    /// Draw the TAO calls as a flame graph
+    #[arg(long, value_name = "OUT.svg", value_parser = PathBufValueParser::new().try_map(not_source))]
+    pub flamegraph: Option<PathBuf>,
+    /// List the microcode that never ran; with --counts, in any of that file's runs
+    #[arg(long)]
+    coverage: bool,
+    /// Show this many rows of each table
+    #[arg(long, value_name = "N", default_value_t = 20)]
+    top: usize,
+    /// Write the report to a file instead of standard error
+    #[arg(short, long, value_name = "REPORT", value_parser = PathBufValueParser::new().try_map(not_source))]
+    output: Option<PathBuf>,
+}
+
+pub fn profile(
+    options: &ProfileOptions,
+    machine: &MachineOptions,
+    built_in: &BuiltIn<'_>,
+) -> Result<ExitCode, Failure> {
+    let image = boot::image(machine, built_in)?;
+    let microcode = image.microcode();
+    let mut taken: Vec<&Path> = options.job.files.iter().map(Path::new).collect();
+    taken.extend([&machine.image, &machine.microcode, &machine.counts].into_iter().flatten().map(PathBuf::as_path));
+    for path in [&options.output, &options.flamegraph].into_iter().flatten() {
+        claim(path, &taken)?;
+        taken.push(path);
+    }
+    let report = |tables: String, tally: &Tally, stream: &mut dyn io::Write| {
+        let text = if options.coverage { tables + "\n" + &elis_profile::coverage(microcode, tally) } else { tables };
+        match &options.output {
+            Some(path) => fs::write(path, text).map_err(Failure::io("write", path)),
+            None => print(stream, &text),
+        }
+    };
+
+    if let Some(path) = machine.counts.as_deref().filter(|_| options.job.is_empty()) {
+        let tally = CountsFile::read(path, microcode).map_err(failure("read", path))?;
+        report(elis_profile::routine_table(microcode, &tally, options.top), &tally, &mut io::stdout())?;
+        return Ok(ExitCode::SUCCESS);
+    }
+
+    let counts = Counts::open(machine, microcode)?;
+    let mut booted = image.boot(machine.memory)?;
+    let mut profiler = Profiler::new(microcode, &booted, machine.engine);
+    let status = run::execute_on(&mut booted, &mut profiler, run::arguments(&options.job), microcode, machine);
+    let profile = profiler.finish(&booted);
+
+    // A run may have been long, so one output that fails does not cost the others.
+    let tally = profile.tally();
+    let sums = counts.map(|counts| counts.add_run(&tally)).transpose();
+    let covered = sums.as_ref().ok().and_then(Option::as_ref).unwrap_or(&tally);
+    let reported = report(profile.tables(options.top), covered, &mut io::stderr());
+    if let Some(path) = &options.flamegraph {
+        profile.flame_graph().and_then(|svg| fs::write(path, svg)).map_err(Failure::io("write", path))?;
+    }
+    sums.and(reported).and(status)
+}
+
+/// Finds out before the run whether a file can be written, and is not needed for something else.
+fn claim(path: &Path, taken: &[&Path]) -> Result<(), Failure> {
+    File::options().append(true).create(true).open(path).map_err(Failure::io("write", path))?;
+    let is_same = |other: &&Path| fs::canonicalize(other).is_ok_and(|it| fs::canonicalize(path).ok() == Some(it));
+    if path.is_file() && taken.iter().any(is_same) {
+        return Err(Failure::file("write", path, "the command has another use for that file"));
+    }
+    Ok(())
+}
+
+/// The file that `--counts` names.
+pub struct Counts<'a> {
+    path: &'a Path,
+    file: CountsFile<'a>,
+}
+
+impl<'a> Counts<'a> {
+    pub fn open(options: &'a MachineOptions, microcode: &'a Microcode) -> Result<Option<Counts<'a>>, Failure> {
+        let Some(path) = options.counts.as_deref() else { return Ok(None) };
+        Ok(Some(Counts { path, file: CountsFile::open(path, microcode).map_err(failure("add to", path))? }))
+    }
+
+    pub fn add_run(self, tally: &Tally) -> Result<Tally, Failure> {
+        self.file.add_run(tally).map_err(failure("add to", self.path))
+    }
+}
+
+fn failure(verb: &'static str, path: &Path) -> impl FnOnce(CountsError) -> Failure {
+    move |error| match error {
+        CountsError::Io(error) => Failure::io(verb, path)(error),
+        other => Failure::file(verb, path, other),
+    }
+}

@@ -1,0 +1,131 @@
+//! The engine that takes a profile.
+//!
+//! It runs on the counting engine, but leaves to the reference the few words at which the running function changes or a
+//! collection starts or ends. After each of those it looks at the machine.
+
+use std::mem;
+
+use elis_assembler::Microcode;
+use elis_emulator::{
+    Address, AddressSet, ControlStore, Core, Count, Counting, Cycles, Engine, EngineKind, Machine, Tally,
+};
+
+use crate::calls::{CallTree, Path, ROOT};
+use crate::frames::Frames;
+
+/// Where a run's cycles went. Each is either the program's or the collector's.
+pub struct Profile<'a> {
+    pub(crate) microcode: &'a Microcode,
+    pub(crate) program: Tally,
+    pub(crate) collector: Tally,
+    pub(crate) collections: u64,
+    /// The program's cycles again.
+    pub(crate) calls: CallTree,
+}
+
+impl Profile<'_> {
+    /// All of the cycles, by address.
+    pub fn tally(&self) -> Tally {
+        let mut tally = self.program.clone();
+        tally += &self.collector;
+        tally
+    }
+}
+
+/// An engine that profiles one machine, for as long as nothing else runs it.
+pub struct Profiler<'a> {
+    microcode: &'a Microcode,
+    counting: Counting,
+    /// The collector's tally while the program runs, and the program's while the collector does.
+    resting: Tally,
+    /// The first and last words of a collection.
+    collector_ends: Option<(Address, Address)>,
+    is_collecting: bool,
+    collections: u64,
+    turning_points: AddressSet,
+    frames: Option<Frames<'a>>,
+    calls: CallTree,
+    running: Path,
+    /// What the machine had done when cycles were last charged.
+    charged: Count,
+}
+
+impl<'a> Profiler<'a> {
+    /// Starts from where the machine is now.
+    pub fn new(microcode: &'a Microcode, machine: &Machine, engine: EngineKind) -> Profiler<'a> {
+        let collector = microcode.symbols().routine("collect-garbage").filter(|routine| routine.range().len() > 1);
+        let collector_ends = collector.map(|routine| (routine.start(), Address::new(routine.range().end as u32 - 1)));
+        let (mut frames, mut calls) = (Frames::new(microcode), CallTree::new());
+        let turns = frames.iter().flat_map(|frames| frames.turning_points(microcode));
+        Profiler {
+            microcode,
+            counting: Counting::new(engine),
+            resting: Tally::new(),
+            collector_ends,
+            is_collecting: false,
+            collections: 0,
+            turning_points: turns.chain(collector_ends.into_iter().flat_map(<[Address; 2]>::from)).collect(),
+            running: frames.as_mut().map_or(ROOT, |frames| frames.running(machine, &mut calls)),
+            frames,
+            calls,
+            charged: done(machine),
+        }
+    }
+
+    pub fn finish(mut self, machine: &Machine) -> Profile<'a> {
+        self.charge(done(machine));
+        self.set_collecting(false);
+        let (program, collector) = (mem::take(self.counting.tally_mut()), self.resting);
+        Profile { microcode: self.microcode, program, collector, collections: self.collections, calls: self.calls }
+    }
+
+    /// Gives the running function the cycles since the last charge, unless they were the collector's.
+    fn charge(&mut self, now: Count) {
+        let before = mem::replace(&mut self.charged, now);
+        if !self.is_collecting {
+            let (runs, stalls) = (now.runs.saturating_sub(before.runs), now.stalls.saturating_sub(before.stalls));
+            self.calls.nodes[self.running].own += Count { runs, stalls };
+        }
+    }
+
+    fn set_collecting(&mut self, is_collecting: bool) {
+        if mem::replace(&mut self.is_collecting, is_collecting) != is_collecting {
+            mem::swap(self.counting.tally_mut(), &mut self.resting);
+        }
+    }
+}
+
+fn done(machine: &Machine) -> Count {
+    let counters = machine.counters();
+    Count { runs: counters.microinstructions, stalls: counters.stalls.0 }
+}
+
+impl Engine for Profiler<'_> {
+    fn prepare(&mut self, store: &ControlStore, stops: &AddressSet) {
+        self.counting.prepare(store, &stops.iter().chain(self.turning_points.iter()).collect());
+    }
+
+    fn advance(&mut self, core: &mut Core, limit: Cycles) {
+        self.counting.advance(core, limit);
+    }
+
+    fn stepped(&mut self, machine: &Machine, address: Address, stalled: bool) {
+        if stalled || !self.turning_points.contains(address) {
+            return self.counting.stepped(machine, address, stalled);
+        }
+        let now = done(machine);
+        if self.collector_ends.is_some_and(|(first, _)| address == first) {
+            self.charge(Count { runs: now.runs - 1, ..now });
+            self.set_collecting(true);
+            self.collections += 1;
+        }
+        self.counting.stepped(machine, address, stalled);
+        self.charge(now);
+        if self.collector_ends.is_some_and(|(_, last)| address == last) {
+            self.set_collecting(false);
+            self.frames.iter_mut().for_each(Frames::forget);
+        } else if let Some(frames) = self.frames.as_mut().filter(|_| !self.is_collecting) {
+            self.running = frames.running(machine, &mut self.calls);
+        }
+    }
+}

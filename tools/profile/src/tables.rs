@@ -1,0 +1,100 @@
+//! A profile as text.
+
+use std::cmp::Reverse;
+
+use elis_assembler::Microcode;
+use elis_emulator::{Count, Cycles, Tally};
+
+use crate::profiler::Profile;
+
+pub const COLLECTOR: &str = "(collector)";
+
+struct Row {
+    name: String,
+    own: Count,
+    /// With all that it calls. Only functions have this.
+    total: Option<u64>,
+}
+
+impl Profile<'_> {
+    /// A summary; then the `top` functions, microroutines, and microroutines of the collector.
+    pub fn tables(&self, top: usize) -> String {
+        let collector = sum(&self.collector);
+        let all = sum(&self.program) + collector;
+        let mut text = format!(
+            "{} cycles, {:.3} s on the machine: {} stalls ({}), {} in {} collection{} ({})\n",
+            all.cycles(),
+            Cycles(all.cycles()).duration().as_secs_f64(),
+            all.stalls,
+            percent(all.stalls, all.cycles()),
+            collector.cycles(),
+            self.collections,
+            if self.collections == 1 { "" } else { "s" },
+            percent(collector.cycles(), all.cycles()),
+        );
+        let apart = (collector.cycles() > 0).then(|| Row { name: COLLECTOR.into(), own: collector, total: None });
+
+        let functions = self.calls.names.iter().zip(self.calls.by_function());
+        let functions = functions.map(|(name, (own, total))| Row { name: name.clone(), own, total: Some(total) });
+        text += &format!("\n{:>12} {:>6} {:>12} {:>12} {:>6}  function\n", "self", "%", "stalls", "total", "%");
+        for row in ranked(functions.collect(), top).iter().chain(&apart) {
+            let (total, share) = row.total.map(|it| (it.to_string(), percent(it, all.cycles()))).unwrap_or_default();
+            text += &format!("{} {total:>12} {share:>6}  {}\n", figures(row.own, all), row.name);
+        }
+        if self.calls.has_overflowed() {
+            text += "There were too many paths of calls to keep apart, so totals lack what is under (other paths).\n";
+        }
+
+        let program = ranked(routines(self.microcode, &self.program), top);
+        text += &format!("\n{}", table("microroutine", program.iter().chain(&apart), all));
+        if apart.is_some() {
+            let rows = ranked(routines(self.microcode, &self.collector), top);
+            text += &format!("\n{}", table("microroutine of the collector", rows.iter(), all));
+        }
+        text
+    }
+}
+
+/// The `top` microroutines of a tally.
+pub fn routine_table(microcode: &Microcode, tally: &Tally, top: usize) -> String {
+    table("microroutine", ranked(routines(microcode, tally), top).iter(), sum(tally))
+}
+
+pub fn sum(tally: &Tally) -> Count {
+    tally.iter().map(|(_, count)| count).sum()
+}
+
+pub fn percent(part: u64, whole: u64) -> String {
+    format!("{:.1}%", 100.0 * part as f64 / whole.max(1) as f64)
+}
+
+fn routines(microcode: &Microcode, tally: &Tally) -> Vec<Row> {
+    let counts: Vec<Count> = tally.iter().map(|(_, count)| count).collect();
+    let rows = microcode.symbols().routines().iter().map(|routine| Row {
+        name: routine.name.clone(),
+        own: counts.get(routine.range()).unwrap_or_default().iter().copied().sum(),
+        total: None,
+    });
+    rows.collect()
+}
+
+/// The dearest rows, and then one for all the others, so that the columns add up.
+fn ranked(mut rows: Vec<Row>, top: usize) -> Vec<Row> {
+    rows.retain(|row| row.own.cycles() > 0);
+    rows.sort_by_key(|row| Reverse(row.own.cycles()));
+    if rows.len() > top {
+        let others = rows.split_off(top);
+        let own = others.iter().map(|row| row.own).sum();
+        rows.push(Row { name: format!("({} more)", others.len()), own, total: None });
+    }
+    rows
+}
+
+fn table<'a>(heading: &str, rows: impl Iterator<Item = &'a Row>, all: Count) -> String {
+    let lines: String = rows.map(|row| format!("{}  {}\n", figures(row.own, all), row.name)).collect();
+    format!("{:>12} {:>6} {:>12}  {heading}\n{lines}", "cycles", "%", "stalls")
+}
+
+fn figures(own: Count, all: Count) -> String {
+    format!("{:>12} {:>6} {:>12}", own.cycles(), percent(own.cycles(), all.cycles()), own.stalls)
+}
