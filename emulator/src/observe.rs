@@ -36,7 +36,6 @@ impl Machine {
             match self.cycle(front_end) {
                 Ok((cycle, stop)) => {
                     engine.stepped(self, cycle.address, cycle.is_stall());
-                    engine.stepped(self, cycle.address, cycle.is_stall());
                     let is_wanted = observer(self, Some(&cycle));
                     if let Some(stop) = stop.or(is_wanted.then_some(Stop::Breakpoint)) {
                         return stop;
