@@ -67,8 +67,12 @@ impl View<'_> {
         };
         if is_newest && self.stage() == Some(Stage::Entering) {
             let given = self.register("count")?.datum() as usize;
-            return (given == words.len())
-                .then(|| words.iter().take(SLOT_LIMIT).map(|&it| binding(None, it)).collect());
+            let named = || self.function_of(self.field(frame.function, "symbol-function")?);
+            let callee = if self.kind(frame.function) == "symbol" { named() } else { function };
+            let required = callee.and_then(|callee| self.count(callee, "function-required")).unwrap_or(0);
+            let names = callee.and_then(|callee| self.parameters(callee)).unwrap_or_default();
+            let argument = |(index, &word)| binding(names.get(index).filter(|_| index < required), word);
+            return (given == words.len()).then(|| words.iter().take(SLOT_LIMIT).enumerate().map(argument).collect());
         }
         let function = function?;
         let names = self.parameters(function)?;
@@ -89,6 +93,17 @@ impl View<'_> {
     }
 
     fn head_arguments(&self, frame: Frame) -> Option<Vec<Binding>> {
+        let is_newest = frame.top == self.sp() && self.phase().is_none();
+        let code = || self.code(self.function_of(frame.function)?, true);
+        if is_newest
+            && code().is_some_and(|code| matches!(self.position(frame, &code), Position::Head))
+            && self.layout.symbols.routine_at(self.machine.address()) != self.layout.symbols.routine("attend")
+        {
+            // The head has not taken them yet, so they are the goal's.
+            let words = self.machine.stack().get(..self.register("arity")?.datum() as usize)?;
+            let argument = |&word| Binding { name: String::new(), value: Some(self.print(word, VALUE_LIMIT)) };
+            return Some(words.iter().take(SLOT_LIMIT).map(argument).collect());
+        }
         let values = self.logic_slots(frame)?;
         let head = self.cons(self.cons(self.field(frame.function, "function-text")?)?.car)?;
         let argument =
@@ -101,6 +116,9 @@ impl View<'_> {
     /// The names and words of the variables that the head and the goals so far have made. Other slots hold leavings.
     fn logic_slots(&self, frame: Frame) -> Option<Vec<(Word, Word)>> {
         let function = self.function_of(frame.function)?;
+        let mut slots = self.named_slots(function);
+        slots.retain(|&(name, _)| self.has_flag(name, "flag-logic"));
+        (!slots.is_empty() || self.is_clause(frame)).then_some(())?;
         let code = self.code(function, self.is_clause(frame))?;
         let (nodes, skipped) = match self.position(frame, &code) {
             Position::Within(nodes) => (nodes, 1),
@@ -116,8 +134,7 @@ impl View<'_> {
             self.fresh_slots(operands.chain(head).flat_map(|cell| [cell.car, cell.cdr]).chain(code.head).collect())
         };
         let made = nodes.iter().map(made_at).reduce(|all, next| &all & &next)?;
-        let mut slots = self.named_slots(function);
-        slots.retain(|&(name, slot)| self.has_flag(name, "flag-logic") && made.contains(&slot.datum()));
+        slots.retain(|&(_, slot)| made.contains(&slot.datum()));
         slots.sort_by_key(|&(_, slot)| std::cmp::Reverse(slot.datum()));
         let word = |slot: Word| self.machine.stack().get(frame.address + slot.datum() as usize).copied();
         slots.into_iter().map(|(name, slot)| Some((name, word(slot)?))).collect()

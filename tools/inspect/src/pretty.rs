@@ -4,6 +4,7 @@ use elis_emulator::Word;
 use unicode_width::UnicodeWidthStr;
 
 use crate::model::SourceLine;
+use crate::print::PREFIXES;
 use crate::view::View;
 
 const PART_LIMIT: usize = 5_000;
@@ -37,7 +38,6 @@ const BODIES: [&[&str]; 3] = [
     ],
     &["defun", "multiple-value-bind", "destructuring-bind"],
 ];
-const PREFIXES: [(&str, &str); 4] = [("quote", "'"), ("function", "#'"), ("tao-mark", "`"), ("tao-splice", "`@")];
 
 /// An atom, a list, or a prefix and what follows it.
 pub(crate) struct Part {

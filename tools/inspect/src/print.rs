@@ -12,6 +12,9 @@ const DEPTH_LIMIT: usize = 40;
 /// How many variables, each bound to the next, are followed in one go.
 const CHAIN_LIMIT: usize = 1000;
 const ELLIPSIS: &str = "...";
+/// The lists of two that are written with a prefix.
+pub(crate) const PREFIXES: [(&str, &str); 4] =
+    [("quote", "'"), ("function", "#'"), ("tao-mark", "`"), ("tao-splice", "`@")];
 
 impl View<'_> {
     /// The word on one line. What is past `limit` characters is left out, and `...` follows.
@@ -84,6 +87,11 @@ impl Printer<'_> {
         let (view, depth) = (self.view, depth + 1);
         let kind = view.kind(word);
         let Some(cell) = view.follow(word) else { return self.put(&format!("#<{kind} moving>")) };
+        if let Some(last) = view.cons(word).and(view.cons(cell.cdr)).filter(|last| view.kind(last.cdr) == "nil")
+            && let Some((_, prefix)) = PREFIXES.iter().find(|(name, _)| view.is_named(cell.car, name))
+        {
+            return self.sequence(prefix, [last.car], "", "", depth);
+        }
         match (kind, view.block(word), view.name_of(word)) {
             ("cons" | "pattern" | "call", ..) => {
                 self.put("(")?;

@@ -51,7 +51,9 @@ impl View<'_> {
             parts.splice(..0, opening.into_iter().map(Part::atom));
         }
         let whole = Part::list(parts);
-        let mark = self.code(function, is_clause).and_then(|code| match self.position(frame, &code) {
+        let is_mapped = is_clause || self.cons(self.field(function, "function-sources")?).is_some();
+        let code = if is_mapped { self.code(function, is_clause) } else { None };
+        let mark = code.and_then(|code| match self.position(frame, &code) {
             Position::Unknown => None,
             Position::Head => Some(first),
             Position::Within(nodes) | Position::Calling(nodes) => self.common_text(function, &code, &nodes, &whole),

@@ -1,6 +1,6 @@
 use elis_assembler::{Microcode, Register, SourceFile, assemble};
 use elis_emulator::{Cell, ControlStore, Machine, Memory, Place, Pointer, Tag, Word};
-use elis_inspect::Layout;
+use elis_inspect::{Event, Layout};
 
 /// A machine whose memory the test fills by hand, with the tags of the real microcode.
 struct Scene {
@@ -81,9 +81,26 @@ fn any_word_over_any_memory_prints_within_its_limit() {
 fn a_chain_of_frames_ends_where_it_is_broken() {
     let mut scene = Scene::new();
     let Some(Register::General(fp)) = scene.microcode.symbols().register("fp") else { panic!("fp is a register") };
-    for (place, datum) in [(Place::Register(fp), 400), (Place::Pointer(Pointer::Sp), 400), (Place::Stack(399), 300), (Place::Stack(299), 400)] {
+    for (place, datum) in [
+        (Place::Register(fp), 400),
+        (Place::Pointer(Pointer::Sp), 400),
+        (Place::Stack(399), 300),
+        (Place::Stack(299), 400),
+    ] {
         scene.machine.set(place, Word(datum)).unwrap();
     }
     let layout = Layout::new(scene.microcode.symbols());
     assert_eq!(layout.view(&scene.machine).frames().map(|frame| frame.address).collect::<Vec<_>>(), [400, 300]);
+}
+
+#[test]
+fn microcode_that_declares_nothing_shows_raw_words() {
+    let microcode = assemble(vec![SourceFile::new("bare.mic", "routine reset diverges\n        halt\n")]).unwrap();
+    let machine = Machine::new(ControlStore::default(), Memory::MIN_CELLS).unwrap();
+    let layout = Layout::new(microcode.symbols());
+    let view = layout.view(&machine);
+    assert_eq!((view.frames().count(), view.choice_count(), view.heap(), view.form()), (0, 0, None, None));
+    assert_eq!((view.tag_name(Word(0x2000_0005)).as_str(), view.target(Word(0x2000_0005))), ("20", None));
+    assert!(layout.event_points(Event::Form).is_empty() && view.find_symbol("car").is_none());
+    assert_eq!(view.stack_words(0..3).iter().map(|word| word.address).collect::<Vec<_>>(), [2, 1, 0]);
 }
