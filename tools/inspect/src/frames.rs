@@ -7,7 +7,7 @@ use crate::model::Frame;
 use crate::view::View;
 
 impl<'a> View<'a> {
-    /// From the newest to the oldest, at a few instructions each. One that is half built, or is being left, is left out.
+    /// From the newest to the oldest, and cheaply. One that is half built, or is being dropped, is left out.
     /// Each caller must lie lower on the stack, so a broken chain ends.
     pub fn frames(&self) -> impl Iterator<Item = Frame> + use<'a> {
         let (view, stack, sp) = (*self, self.machine.stack(), self.sp());

@@ -9,7 +9,7 @@
 //! | a word | `print(word, limit)`, `tag_name`, `target`, `find_symbol`, `symbol_value` | |
 //! | the calls | `frames()`, `frame_name(frame)`, `call(frame) -> Call` | `backtrace_lines(limit)` |
 //! | the running form | `source(frame, width) -> Option<Source>`, `form() -> Option<String>` | `source_lines(width)` |
-//! | the logic | `choices()`, an iterator, and `variables(frame) -> Vec<Binding>` | `choice_lines(limit)`, `variable_lines()` |
+//! | the logic | `choices()`, `choice_count()`, `variables(frame)` | `choice_lines(limit)`, `variable_lines()` |
 //! | the stack | `stack_words(addresses) -> Vec<StackWord>`, highest first | `stack_lines(limit)` |
 //! | memory | `cell_view`, `heap`, `marked`, `phase` | |
 //! | events | `Layout::event_points`, `Layout::call_points`, `is_at`, `is_entering`, `entering` | |

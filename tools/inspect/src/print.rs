@@ -151,7 +151,7 @@ impl Printer<'_> {
     /// The text of a well-formed word that has no parts to print.
     fn atom(&self, word: Word) -> Option<String> {
         let (view, datum) = (self.view, word.datum());
-        // Each kind of number has its arm here, or above if it has parts. One that has none yet shows as `#<float 123>`.
+        // A number has its arm here or, like a ratio, in `word`. One without shows as `#<float 123>`.
         Some(match view.kind(word) {
             "fixnum" => word.signed().to_string(),
             "nil" if datum == 0 => "nil".into(),
