@@ -1,0 +1,141 @@
+//! The source around the current word, and that word's fields.
+//!
+//! A macro's call is one line until the machine is inside it or the user opens it. Its words then follow it,
+//! disassembled, so that they show the arguments and not the parameters.
+
+use elis_assembler::Microcode;
+use elis_emulator::{Address, AddressSet};
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+use ratatui::widgets::Widget;
+
+use super::Sight;
+use crate::list::{self, Item, Link, List};
+use crate::pictures::Fields;
+use crate::theme::Role;
+use crate::{layout, syntax, text};
+
+/// A breakpoint, a count and an arrow.
+const GUTTER: usize = 7;
+
+/// A line of the file, or one word that has no line to itself.
+struct Entry<'a> {
+    source: Option<&'a str>,
+    words: Vec<Address>,
+}
+
+#[derive(Default)]
+pub struct Source {
+    /// Somewhere to look, instead of at the current word.
+    pub visiting: Option<Address>,
+    /// The first word of the macro call that the user opened.
+    pub opened: Option<Address>,
+}
+
+impl Source {
+    pub fn draw(&self, sight: Sight, list: &mut List, buffer: &mut Buffer, mut area: Rect) -> (String, Option<Link>) {
+        let (microcode, now) = (sight.session.microcode(), sight.machine().address());
+        let (centre, marked) = (self.visiting.unwrap_or(now), sight.session.marked());
+        let is_patched =
+            |word: Address| microcode.words().get(word.index()) != Some(&sight.machine().control_store()[word]);
+        let is_open = |word| word == now || word == centre || Some(word) == self.opened || marked.contains(word);
+        let entries = entries(microcode, centre, is_open, is_patched);
+
+        let selected = list.selected().and_then(|index| entries.get(index)?.words.first().copied());
+        let fields = Fields::new(sight.scene, selected.unwrap_or(centre));
+        let rows = fields.height(area.width);
+        if area.height >= rows + 6 {
+            let mut below = layout::bottom(&mut area, rows + 1);
+            let rule = "─".repeat(below.width.into());
+            text::put(buffer, layout::top(&mut below, 1), 0, 0, &rule, sight.theme.style(Role::Dim));
+            fields.render(below, buffer);
+        }
+
+        let anchor = entries.iter().rposition(|entry| entry.words.contains(&centre)).unwrap_or(0);
+        let current = entries.iter().rposition(|entry| entry.words.contains(&now));
+        let item = |index: usize| {
+            let entry: &Entry = &entries[index];
+            let line = entry
+                .source
+                .map_or_else(|| word_line(sight, entry.words[0], is_patched(entry.words[0])), str::to_owned);
+            item(sight, &line, &entry.words, current == Some(index), &marked, area.width)
+        };
+        let link = list.draw((buffer, area, sight.theme), entries.len(), anchor, item);
+        (elis_inspect::locate(microcode, selected.unwrap_or(centre)), link)
+    }
+}
+
+/// The file that `centre` was written in.
+fn entries(
+    microcode: &Microcode,
+    centre: Address,
+    is_open: impl Fn(Address) -> bool,
+    is_patched: impl Fn(Address) -> bool,
+) -> Vec<Entry<'_>> {
+    let alone = |word| Entry { source: None, words: vec![word] };
+    let Some(file) = microcode.origin(centre).last().map(|origin| origin.file) else { return vec![alone(centre)] };
+    let lines = microcode.files()[file].text().lines();
+    let mut lines: Vec<Entry> = lines.map(|line| Entry { source: Some(line), words: Vec::new() }).collect();
+    for word in (0..microcode.words().len() as u32).map(Address::new) {
+        let origin = microcode.origin(word).last().filter(|origin| origin.file == file);
+        if let Some(entry) = origin.and_then(|origin| lines.get_mut(origin.line.wrapping_sub(1))) {
+            entry.words.push(word);
+        }
+    }
+    let mut entries = Vec::new();
+    for mut line in lines {
+        let is_call = line.words.iter().any(|&word| microcode.origin(word).len() > 1);
+        let unfolds = line.words.iter().any(|&word| is_patched(word) || is_call && is_open(word));
+        let words = if unfolds { std::mem::take(&mut line.words) } else { Vec::new() };
+        entries.push(line);
+        entries.extend(words.into_iter().map(alone));
+    }
+    entries
+}
+
+fn word_line(sight: Sight, word: Address, is_patched: bool) -> String {
+    let instruction = sight.symbols().disassemble_word(sight.machine().control_store()[word], word);
+    let has_source = !sight.session.microcode().origin(word).is_empty();
+    format!("      + {instruction}{}", if is_patched && has_source { "  ; patched" } else { "" })
+}
+
+fn item(sight: Sight, line: &str, words: &[Address], is_current: bool, marked: &AddressSet, columns: u16) -> Item {
+    let counts = words.iter().map(|&word| sight.session.counts().runs(word));
+    // A line of a table has many words, of which each pass runs one. Every pass of a macro runs its first.
+    let is_call = words.first().is_some_and(|&word| sight.session.microcode().origin(word).len() > 1);
+    let count = if is_call { counts.max().unwrap_or(0) } else { counts.sum() };
+    let mut rows = syntax::rows(line, usize::from(columns).saturating_sub(GUTTER), sight.symbols(), sight.theme);
+    for (index, row) in rows.iter_mut().enumerate() {
+        let has_mark = index == 0 && words.iter().any(|&word| marked.contains(word));
+        let gutter = match index {
+            0 => format!("{:>4} {}", brief(count), if is_current { "▶" } else { " " }),
+            _ => " ".repeat(GUTTER - 1),
+        };
+        row.insert(0, sight.span(gutter, Role::Dim));
+        if is_current {
+            list::highlight(row, columns.saturating_sub(1), Role::Current, sight.theme);
+        }
+        row.insert(0, sight.span(if has_mark { "●" } else { " " }, Role::Breakpoint));
+    }
+    Item { rows, link: words.first().copied().map(Link::Code) }
+}
+
+/// A count in four columns.
+fn brief(count: u64) -> String {
+    match count {
+        0 => String::new(),
+        1..10_000 => count.to_string(),
+        _ => {
+            let thousands = count.ilog10() / 3;
+            format!("{}{}", count / 1000_u64.pow(thousands), ["k", "M", "G", "T", "P", "E"][thousands as usize - 1])
+        }
+    }
+}
+
+/// The current word on one line, for when the pane is out of sight.
+pub fn summary(sight: Sight) -> list::Row {
+    let now = sight.machine().address();
+    let instruction = sight.symbols().disassemble_word(sight.machine().control_store()[now], now);
+    let tokens = syntax::tokens(&instruction, sight.symbols()).into_iter().map(|(token, role)| sight.span(token, role));
+    [sight.span(" ▶ ", Role::Active)].into_iter().chain(tokens).collect()
+}

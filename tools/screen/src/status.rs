@@ -1,0 +1,44 @@
+//! The top line: why the machine stopped, and when.
+
+use std::time::Duration;
+
+use elis_debugger::Status;
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+use ratatui::style::Modifier;
+
+use crate::panes::{Sight, grouped};
+use crate::theme::Role;
+use crate::{layout, text};
+
+pub fn draw(sight: Sight, buffer: &mut Buffer, mut area: Rect) {
+    let (state, role, why) = match sight.session.status() {
+        Status::Stopped => (" ELIS ■ ", Role::Focus, sight.session.reason().to_string()),
+        Status::Running => (" ELIS ▶ ", Role::Active, "running".into()),
+        Status::Waiting => (" ELIS ○ ", Role::Changed, "waiting for input".into()),
+    };
+    let (now, furthest) = (sight.session.position(), sight.session.recorded().1);
+    let past = if furthest > now { format!("◀ {} back  ", grouped(furthest.0 - now.0)) } else { String::new() };
+    let clock = [
+        sight.span(past, Role::Changed),
+        sight.span("cycle ", Role::Dim),
+        sight.span(grouped(now.0), Role::Title),
+        sight.span(format!("  {} ", time(now.duration())), Role::Plain),
+    ];
+    let badge = sight.span(state, role);
+    let badge = badge.clone().style(badge.style.add_modifier(Modifier::REVERSED));
+    let room = area.width.saturating_sub(clock.iter().map(|span| text::width(&span.content) as u16).sum());
+    let why = [badge, sight.span(format!(" {why} "), Role::Title)];
+    text::put_spans(buffer, layout::left(&mut area, room), 0, &why);
+    text::put_spans(buffer, area, 0, &clock);
+}
+
+/// With enough digits that a single cycle shows, for as long as there is room for them.
+fn time(emulated: Duration) -> String {
+    let seconds = emulated.as_secs_f64();
+    match emulated.as_millis() {
+        0 => format!("{:.2} µs", seconds * 1e6),
+        1..1000 => format!("{:.5} ms", seconds * 1e3),
+        _ => format!("{seconds:.6} s"),
+    }
+}
