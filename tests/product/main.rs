@@ -6,6 +6,7 @@ mod collector;
 mod command;
 mod control;
 mod errors;
+mod debugger;
 mod evaluator;
 mod examples;
 mod fixnums;
@@ -17,6 +18,12 @@ mod places;
 mod printer;
 mod reader;
 mod profile;
+#[cfg(unix)]
+mod screen;
 mod sequences;
 mod strings;
 mod support;
+#[cfg(unix)]
+mod terminal;
+#[cfg(unix)]
+mod tour;

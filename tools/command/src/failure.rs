@@ -7,7 +7,8 @@ use std::process::ExitCode;
 
 use elis_image::ImageError;
 
-const STATUS_INTERRUPTED: u8 = 130;
+const STATUS_USAGE: u8 = 2;
+pub const STATUS_INTERRUPTED: u8 = 130;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Failure {
@@ -31,6 +32,10 @@ pub enum Failure {
         image.display()
     )]
     Misfit { microcode: PathBuf, image: PathBuf },
+    #[error(transparent)]
+    Debugger(#[from] elis_debugger::Error),
+    #[error("{0}")]
+    Usage(&'static str),
     /// The machine halted or ran out of cycles.
     #[error("{0}")]
     Stopped(String),
@@ -63,7 +68,11 @@ impl Failure {
         };
         // If standard error is closed, the status is all that can be said.
         writeln!(io::stderr(), "{}", text.trim_end()).ok();
-        if matches!(self, Failure::Deaf(_)) { STATUS_INTERRUPTED.into() } else { ExitCode::FAILURE }
+        match self {
+            Failure::Deaf(_) => STATUS_INTERRUPTED.into(),
+            Failure::Usage(_) => STATUS_USAGE.into(),
+            _ => ExitCode::FAILURE,
+        }
     }
 }
 

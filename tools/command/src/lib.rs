@@ -3,6 +3,7 @@
 //! An error in a TAO program is not one: TAO reports it, and chooses the exit status.
 
 mod boot;
+mod debug;
 mod failure;
 mod options;
 mod profile;
@@ -26,6 +27,7 @@ fn dispatch(Options { command, job, machine }: Options, built_in: &BuiltIn<'_>) 
         None if job.is_empty() => return run::listen(&machine, built_in),
         None => return run::run(&job, &machine, built_in),
         Some(Command::Run(job)) => return run::run(&job, &machine, built_in),
+        Some(Command::Debug(options)) => return debug::debug(&options, &machine, built_in),
         Some(Command::Profile(options)) => return profile::profile(&options, &machine, built_in),
         Some(Command::Bench { names, json }) => tools::bench(&names, json, &machine, built_in),
         Some(Command::Asm { sources, output, listing }) => tools::asm(&sources, output.as_deref(), listing),

@@ -9,6 +9,7 @@ use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 use elis_bench::{BENCHMARKS, Benchmark};
 use elis_emulator::{Cycles, EngineKind, Memory};
 
+use crate::debug::DebugOptions;
 use crate::profile::ProfileOptions;
 
 /// NTT's ELIS Lisp machine, emulated cycle by cycle and running TAO. With no arguments, it starts the listener.
@@ -27,6 +28,8 @@ pub struct Options {
 pub enum Command {
     /// Load files, print the value of each form, and exit; `elis FILE...` is the same
     Run(Job),
+    /// Watch a form become register transfers, forwards and backwards
+    Debug(DebugOptions),
     /// Count the cycles of TAO's operations, beside the published figures
     Bench {
         /// The benchmarks to run, if not all
@@ -89,6 +92,9 @@ pub struct MachineOptions {
     /// The reference engine, or the fastest; results and counts are the same
     #[arg(long, global = true, value_name = "step|fast", default_value_t)]
     pub engine: EngineKind,
+    /// Draw with ASCII alone
+    #[arg(long, global = true)]
+    pub ascii: bool,
     /// Stop with an error after N cycles
     #[arg(long, global = true, value_name = "N")]
     max_cycles: Option<u64>,
@@ -142,7 +148,7 @@ impl Command {
             _ if matches!(argument, "files" | "forms") => false,
             Command::Profile(_) => true,
             _ if argument == "counts" => matches!(self, Command::Run(_)),
-            Command::Run(_) => true,
+            Command::Run(_) | Command::Debug(_) => true,
             Command::Bench { .. } => !matches!(argument, "stats" | "stats_json"),
             Command::Disasm { file: None } => matches!(argument, "image" | "microcode"),
             Command::Disasm { .. } | Command::Asm { .. } => false,

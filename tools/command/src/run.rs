@@ -1,6 +1,7 @@
 //! Gives TAO a job, and runs the machine until it ends.
 //!
-//! The job is the front end's arguments, in pairs: `load FILE`, `eval TEXT`, and `listen terminal` or `listen batch`.
+//! The job is the front end's arguments, in pairs: `load FILE`, `eval TEXT`, `debug TEXT`, and `listen terminal` or
+//! `listen batch`.
 
 use std::io::{self, IsTerminal};
 use std::path::Path;
@@ -8,6 +9,7 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use elis_assembler::Microcode;
+use elis_debugger::FORM_BEGINS;
 use elis_emulator::{Counting, Cycles, Engine, Machine, Stop};
 use elis_host::RealHost;
 use elis_image::Image;
@@ -16,7 +18,7 @@ use crate::boot::{self, BuiltIn};
 use crate::failure::Failure;
 use crate::options::{Job, MachineOptions};
 use crate::profile::Counts;
-use crate::stats;
+use crate::{debug, stats};
 
 /// How often the run looks whether an interrupt is being left unanswered.
 const SLICE: Cycles = Cycles(1 << 22);
@@ -57,9 +59,7 @@ pub fn execute_on(
     microcode: &Microcode,
     options: &MachineOptions,
 ) -> Result<ExitCode, Failure> {
-    let saved = microcode.clone();
-    let save = move |cells: &[u64], path: &str| Image::new(saved.clone(), cells.to_vec()).save(Path::new(path));
-    let mut host = RealHost::new()?.with_arguments(arguments).with_save(save);
+    let mut host = host(arguments, microcode)?;
 
     let start = Instant::now();
     let ending = run_to_end(machine, engine, &mut host, microcode, options);
@@ -67,6 +67,13 @@ pub fn execute_on(
     let status = ending.and_then(|status| Ok(flushed.map(|()| status)?)).unwrap_or_else(Failure::report);
     stats::report(machine.counters(), start.elapsed(), options)?;
     Ok(status)
+}
+
+/// The real front end, with a job for TAO and a way to save images of this microcode.
+pub fn host(arguments: Vec<&str>, microcode: &Microcode) -> io::Result<RealHost> {
+    let microcode = microcode.clone();
+    let save = move |cells: &[u64], path: &str| Image::new(microcode.clone(), cells.to_vec()).save(Path::new(path));
+    Ok(RealHost::new()?.with_arguments(arguments).with_save(save))
 }
 
 fn run_to_end(
@@ -83,6 +90,7 @@ fn run_to_end(
         match machine.run(engine, host, limit.min(machine.cycles() + SLICE)) {
             Stop::Exit(status) => return Ok(u8::try_from(status).map_or(ExitCode::FAILURE, ExitCode::from)),
             Stop::OutputClosed => return Ok(ExitCode::SUCCESS),
+            Stop::Signal(FORM_BEGINS) => debug::visit(machine, host, microcode, options)?,
             Stop::Signal(_) => {}
             Stop::Limit if machine.cycles() < limit => {}
             stop => return Err(Failure::Stopped(elis_inspect::explain(microcode, machine, stop))),

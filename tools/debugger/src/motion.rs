@@ -1,11 +1,11 @@
 //! Moving the machine, a slice at a time.
 
-use elis_emulator::{AddressSet, Cycle, Cycles, Engine, Machine, Place, Step, Stop};
+use elis_emulator::{AddressSet, Cycle, Cycles, Engine, Machine, Step, Stop};
 
 use crate::goal::{Form, Goal};
 use crate::place;
 use crate::reason::{Reason, Status};
-use crate::report::VALUE_WIDTH;
+use crate::report::result;
 use crate::reverse::Search;
 use crate::session::{FORM_BEGINS, FORM_IS_OVER, Session};
 use crate::world::Console;
@@ -126,10 +126,7 @@ impl Session {
                 (Some(Reason::FormBegins), _) => Some(Reason::FormBegins),
                 (_, Some(hit)) => Some(breakpoints.reason(hit, program, machine)),
                 _ if forms.iter().any(|form| form.has_returned(machine)) => {
-                    let view = program.layout().view(machine);
-                    let value = program.microcode().symbols().register("value").map(place::halves);
-                    let value = machine.get(value.map_or(Place::Register(0), |halves| halves[0]));
-                    Some(Reason::FormReturned(view.print(value, VALUE_WIDTH)))
+                    Some(Reason::FormReturned(result(program, machine)))
                 }
                 (reason, None) => reason,
             };

@@ -12,7 +12,7 @@ use crate::reason::Reason;
 use crate::session::Session;
 
 /// The most characters of a value that stands among others, and of one that was asked for.
-pub(crate) const VALUE_WIDTH: usize = 72;
+const VALUE_WIDTH: usize = 72;
 const PRINT_WIDTH: usize = 2000;
 const LINES_BEFORE: usize = 4;
 const LINES_AFTER: usize = 7;
@@ -21,6 +21,17 @@ const LINES_AFTER: usize = 7;
 pub(crate) fn describe(program: &Program, machine: &Machine, word: Word) -> String {
     let view = program.layout().view(machine);
     format!("{} [{}]", view.print(word, VALUE_WIDTH), view.tag_name(word))
+}
+
+/// What a form has just returned. Several values come as a list with a tag of its own.
+pub(crate) fn result(program: &Program, machine: &Machine) -> String {
+    let (view, symbols) = (program.layout().view(machine), program.microcode().symbols());
+    let value = machine.get(symbols.register("value").map_or(Place::Register(0), |it| place::halves(it)[0]));
+    match symbols.tag("cons").filter(|_| view.tag_name(value) == "multiple") {
+        Some(_) if value.datum() == 0 => "no values".into(),
+        Some(cons) => format!("the values {}", view.print(Word::new(cons, value.datum()), VALUE_WIDTH)),
+        None => view.print(value, VALUE_WIDTH),
+    }
 }
 
 impl Session {

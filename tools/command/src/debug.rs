@@ -1,0 +1,160 @@
+//! `elis debug`, and the visit to the debugger that `(debug form)` makes from any other run.
+
+use std::cell::RefCell;
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::rc::Rc;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use clap::Args;
+use elis_assembler::Microcode;
+use elis_debugger::{Console, Ending, Reason, Session, Status, run_script};
+use elis_emulator::{Answer, Channel, Cycles, FrontEnd, Machine, Request};
+use elis_host::{Disk, RealHost, Terminal};
+
+use crate::boot::{self, BuiltIn};
+use crate::failure::{Failure, STATUS_INTERRUPTED, print};
+use crate::options::MachineOptions;
+use crate::{run, stats};
+
+/// How long the files may take to load before the screen opens and shows them loading.
+const PATIENCE: Duration = Duration::from_millis(500);
+const SLICE: Cycles = Cycles(1 << 20);
+
+#[derive(Debug, Args)]
+pub struct DebugOptions {
+    /// Source to load: TAO, or plain Lisp if it ends in .lisp
+    #[arg(value_name = "FILE")]
+    files: Vec<String>,
+    /// Stop at the first microinstruction that evaluates this form, and not at reset
+    #[arg(short = 'e', long = "eval", value_name = "FORM", allow_hyphen_values = true)]
+    form: Option<String>,
+    /// Run the debugger commands in a file, with no screen
+    #[arg(long, value_name = "FILE")]
+    script: Option<PathBuf>,
+}
+
+impl DebugOptions {
+    /// The job for TAO. The screen has a listener after the form, and a script has one only if it has nothing else.
+    fn arguments(&self) -> Vec<&str> {
+        let listener = match &self.script {
+            None => Some("terminal"),
+            Some(_) => (self.files.is_empty() && self.form.is_none()).then_some("batch"),
+        };
+        let loads = self.files.iter().flat_map(|file| ["load", file]);
+        let form = self.form.iter().flat_map(|form| ["debug", form]);
+        loads.chain(form).chain(listener.into_iter().flat_map(|kind| ["listen", kind])).collect()
+    }
+}
+
+pub fn debug(debug: &DebugOptions, options: &MachineOptions, built_in: &BuiltIn<'_>) -> Result<ExitCode, Failure> {
+    if debug.script.is_none() && !has_terminal() {
+        return Err(Failure::Usage("the debugger's screen needs a terminal; without one, use --script FILE"));
+    }
+    if debug.form.as_ref().is_some_and(|form| form.trim().is_empty()) {
+        return Err(Failure::Usage("the form to debug is empty"));
+    }
+    let image = boot::image(options, built_in)?;
+    let host = SharedHost::new(run::host(debug.arguments(), image.microcode())?);
+    let console = if debug.script.is_some() { Console::Hosts } else { Console::Own };
+    let mut session = host.session(image.boot(options.memory)?, image.microcode(), console, options);
+    if debug.form.is_some() {
+        session.find_form();
+    }
+
+    let start = Instant::now();
+    let ending = match &debug.script {
+        Some(path) => follow_script(&mut session, path),
+        None => open_screen(&mut session, options),
+    };
+    let flushed = host.0.borrow_mut().finish();
+    let status = ending.and_then(|status| Ok(flushed.map(|()| status)?)).unwrap_or_else(Failure::report);
+    stats::report(session.machine().counters(), start.elapsed(), options)?;
+    Ok(status)
+}
+
+fn follow_script(session: &mut Session, path: &Path) -> Result<ExitCode, Failure> {
+    match run_script(session, path)? {
+        Ending::Finished => Ok(ExitCode::SUCCESS),
+        Ending::Interrupted => Ok(STATUS_INTERRUPTED.into()),
+        Ending::NeverBegan(status) => never_began(status),
+    }
+}
+
+fn open_screen(session: &mut Session, options: &MachineOptions) -> Result<ExitCode, Failure> {
+    let start = Instant::now();
+    while session.run(SLICE) == Status::Running && start.elapsed() < PATIENCE {}
+    if let Reason::Exited(status) = *session.reason() {
+        print(io::stderr(), session.console())?;
+        return never_began(status);
+    }
+    elis_screen::run(session, options.ascii)?;
+    session.close_trace()?;
+    Ok(ExitCode::SUCCESS)
+}
+
+/// With any status but 0, TAO has said what went wrong.
+fn never_began(status: u32) -> Result<ExitCode, Failure> {
+    match status {
+        0 => Err(Failure::Stopped("the program ended before any form to debug began".into())),
+        _ => Ok(u8::try_from(status).map_or(ExitCode::FAILURE, ExitCode::from)),
+    }
+}
+
+/// Opens the screen on a machine that has just announced a form, and leaves the machine as far on as the user took it.
+/// Without a terminal it does nothing, and the form is simply evaluated.
+pub fn visit(
+    machine: &mut Machine,
+    host: &mut RealHost,
+    microcode: &Microcode,
+    options: &MachineOptions,
+) -> Result<(), Failure> {
+    if !has_terminal() {
+        return Ok(());
+    }
+    host.finish()?;
+    let stand_in = || RealHost::from_parts(Terminal::new(io::empty(), io::sink(), io::sink(), Arc::default()), Disk);
+    let shared = SharedHost::new(std::mem::replace(host, stand_in()));
+    let mut session = shared.session(machine.clone(), microcode, Console::Own, options);
+    session.enter_form();
+    session.run(SLICE);
+    let shown = elis_screen::run(&mut session, options.ascii);
+    let traced = session.close_trace();
+    let (after, console) = session.into_machine();
+    (*machine, *host) = (after, shared.0.replace(stand_in()));
+    // What the form printed went with the screen, and belongs in the listener's transcript too.
+    host.serve(machine.cycles(), Request::Write(Channel::OUTPUT, &console));
+    shown?;
+    Ok(traced?)
+}
+
+fn has_terminal() -> bool {
+    io::stdin().is_terminal() && io::stdout().is_terminal()
+}
+
+/// A host that is lent to a session, and wanted again afterwards.
+#[derive(Clone)]
+struct SharedHost(Rc<RefCell<RealHost>>);
+
+impl SharedHost {
+    fn new(host: RealHost) -> SharedHost {
+        SharedHost(Rc::new(RefCell::new(host)))
+    }
+
+    fn session(&self, machine: Machine, microcode: &Microcode, console: Console, options: &MachineOptions) -> Session {
+        let session = Session::new(machine, microcode.clone(), Box::new(self.clone()), console);
+        session.with_engine(options.engine.build()).with_limit(options.limit())
+    }
+}
+
+impl FrontEnd for SharedHost {
+    fn serve(&mut self, now: Cycles, request: Request<'_>) -> Answer {
+        self.0.borrow_mut().serve(now, request)
+    }
+
+    fn interrupt(&mut self, now: Cycles) -> bool {
+        self.0.borrow_mut().interrupt(now)
+    }
+}

@@ -1,0 +1,6 @@
+//! Sessions on the built-in image. The commands' wording is tested through the binary, in `tests/product/debugger.rs`.
+
+mod snapshots;
+mod stops;
+mod support;
+mod travel;
