@@ -28,10 +28,12 @@ impl Screen {
             let (number, name) = (pane as usize + 1, pane.name());
             let row = match pane == self.focus {
                 true => vec![sight.span(format!("[{number} {name}]"), Role::Focus)],
-                false => vec![sight.span(format!(" {number} "), Role::Dim), sight.span(name, Role::Plain)],
+                false => vec![sight.span(format!("{number} "), Role::Dim), sight.span(name, Role::Plain)],
             };
             let wider = Rect { width: area.width + 1, ..area };
-            row.iter().fold(0, |x, span| text::put(buffer, wider, x, 0, &span.content, span.style));
+            row.iter().fold(u16::from(pane != self.focus), |x, span| {
+                text::put(buffer, wider, x, 0, &span.content, span.style)
+            });
         }
         let mut cursor = None;
         for &(pane, area) in &layout.panes {
@@ -53,6 +55,7 @@ impl Screen {
         }
         text::put_spans(buffer, layout.keys, 0, &help::key_line(self.keys(session), layout.keys.width.into(), theme));
         theme.finish(buffer);
+        text::settle_widths(buffer);
         self.layout = layout;
         cursor
     }
@@ -95,6 +98,7 @@ impl Screen {
         }
         match self.console.draw(content.strip_suffix('\n').unwrap_or(content), buffer, *area) {
             _ if !ahead.trim().is_empty() => format!("not yet read: {}", text::cut(ahead.trim(), 200)),
+            remark if !remark.is_empty() => remark,
             _ if self.mode != Mode::Typing && sight.session.status() == Status::Waiting => "press i to type".into(),
             remark => remark,
         }

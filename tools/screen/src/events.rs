@@ -9,6 +9,7 @@ use crate::help::MOTIONS;
 use crate::layout::Pane;
 use crate::list::Link;
 use crate::panes::memory::Memory;
+use crate::panes::microcode::GUTTER;
 use crate::screen::{Mode, Screen};
 use crate::theme::Role;
 
@@ -50,6 +51,7 @@ impl Screen {
                 None => self.mode = Mode::Keys,
             },
             (Mode::Typing, KeyCode::Esc) => self.mode = Mode::Keys,
+            (Mode::Typing, KeyCode::Char('d')) if control && self.typing.is_empty() => self.mode = Mode::Keys,
             (Mode::Typing, KeyCode::Enter) => self.send_line(session),
             (Mode::Typing, KeyCode::PageUp | KeyCode::PageDown) => self.plain_key(session, key.code),
             (Mode::Typing, _) => self.typing.edit(key),
@@ -217,7 +219,7 @@ impl Screen {
                 };
                 match pane {
                     _ if !(again && had_focus) => {}
-                    Pane::Microcode if at.x - inside.x < 7 => self.toggle_breakpoint(session),
+                    Pane::Microcode if usize::from(at.x - inside.x) < GUTTER => self.toggle_breakpoint(session),
                     _ => self.open(),
                 }
             }

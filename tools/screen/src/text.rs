@@ -1,11 +1,15 @@
 //! Text measured in columns. Whatever a user or the machine wrote is drawn through here, so that it keeps its
 //! columns, stays inside its pane, and never reaches the terminal as a control character.
 
-use ratatui::buffer::{Buffer, CellWidth};
+use std::num::NonZeroU16;
+
+use ratatui::buffer::{Buffer, CellDiffOption, CellWidth};
 use ratatui::layout::Rect;
 use ratatui::style::Style;
 use ratatui::text::Span;
 use unicode_segmentation::UnicodeSegmentation;
+
+const SOUND_MARKS: [char; 2] = ['\u{ff9e}', '\u{ff9f}'];
 
 /// What is drawn for each grapheme, and its width. A control character shows as a replacement mark.
 pub fn glyphs(text: &str) -> impl Iterator<Item = (&str, usize)> {
@@ -13,8 +17,24 @@ pub fn glyphs(text: &str) -> impl Iterator<Item = (&str, usize)> {
     text.graphemes(true).filter_map(move |glyph| match glyph {
         "\t" => Some((" ", 1)),
         _ if glyph.contains(|c: char| c.is_control() || reorders(c)) => Some(("\u{fffd}", 1)),
-        _ => Some((glyph, usize::from(glyph.cell_width()))).filter(|&(_, columns)| columns > 0),
+        _ => Some((glyph, columns(glyph))).filter(|&(_, columns)| columns > 0),
     })
+}
+
+/// A half-width sound mark joins the kana before it, yet has a column to itself. Ratatui counts it twice with some
+/// versions of `unicode-width`.
+fn columns(glyph: &str) -> usize {
+    let base = glyph.trim_end_matches(SOUND_MARKS);
+    usize::from(base.cell_width()) + glyph[base.len()..].chars().count()
+}
+
+/// Makes ratatui go by our widths when it writes the buffer out.
+pub fn settle_widths(buffer: &mut Buffer) {
+    for cell in buffer.content.iter_mut().filter(|cell| cell.symbol().ends_with(SOUND_MARKS)) {
+        if let Some(columns) = NonZeroU16::new(columns(cell.symbol()) as u16) {
+            cell.set_diff_option(CellDiffOption::ForcedWidth(columns));
+        }
+    }
 }
 
 pub fn width(text: &str) -> usize {

@@ -34,7 +34,7 @@ pub struct Memory {
     selected: usize,
     /// Where the selected half leads.
     leads_to: Option<Word>,
-    /// The one to show where not all fit; with none, the heap during a collection and else the boxes.
+    /// The one to show where not all fit; with none, the boxes if there are any and nothing is moving them.
     chosen: Option<Picture>,
     shown: Picture,
     request: Option<Request>,
@@ -70,7 +70,8 @@ impl Memory {
     }
 
     pub fn draw(&mut self, sight: Sight, has_focus: bool, buffer: &mut Buffer, area: Rect) -> String {
-        let usual = if sight.view.phase().is_some() { Picture::Heap } else { Picture::Boxes };
+        let has_cells = sight.view.target(self.root(sight)).is_some();
+        let usual = if sight.view.phase().is_some() || !has_cells { Picture::Heap } else { Picture::Boxes };
         self.shown = self.chosen.unwrap_or(usual);
         let [boxes_area, bits_area, heap_area] = self.divide(area, CellBits::new(sight.scene, 0).height(area.width));
         let size = if boxes_area.is_empty() { area } else { boxes_area }.as_size();
@@ -109,7 +110,7 @@ impl Memory {
         } else {
             String::new()
         };
-        if self.shown == Picture::Heap { "the heap".into() } else { name + &sight.view.print(root, area.width.into()) }
+        if sight.view.phase().is_some() { "the heap".into() } else { name + &sight.view.print(root, area.width.into()) }
     }
 
     fn root(&self, sight: Sight) -> Word {

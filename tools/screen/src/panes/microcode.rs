@@ -3,6 +3,8 @@
 //! A macro's call is one line until the machine is inside it or the user opens it. Its words then follow it,
 //! disassembled, so that they show the arguments and not the parameters.
 
+use std::borrow::Cow;
+
 use elis_assembler::Microcode;
 use elis_emulator::{Address, AddressSet};
 use ratatui::buffer::Buffer;
@@ -16,11 +18,14 @@ use crate::theme::Role;
 use crate::{layout, syntax, text};
 
 /// A breakpoint, a count and an arrow.
-const GUTTER: usize = 7;
+pub const GUTTER: usize = 7;
+/// The fields give up their bits, to leave the source this many rows.
+const SOURCE_ROWS: u16 = 15;
+const FULL_LINE: usize = 100;
 
 /// A line of the file, or one word that has no line to itself.
 struct Entry<'a> {
-    source: Option<&'a str>,
+    source: Option<Cow<'a, str>>,
     words: Vec<Address>,
 }
 
@@ -43,7 +48,8 @@ impl Source {
 
         let selected = list.selected().and_then(|index| entries.get(index)?.words.first().copied());
         let fields = Fields::new(sight.scene, selected.unwrap_or(centre));
-        let rows = fields.height(area.width);
+        let whole = fields.height(area.width);
+        let rows = if area.height >= whole + SOURCE_ROWS { whole } else { 2 };
         if area.height >= rows + 6 {
             let mut below = layout::bottom(&mut area, rows + 1);
             let rule = "─".repeat(below.width.into());
@@ -57,6 +63,7 @@ impl Source {
             let entry: &Entry = &entries[index];
             let line = entry
                 .source
+                .as_deref()
                 .map_or_else(|| word_line(sight, entry.words[0], is_patched(entry.words[0])), str::to_owned);
             item(sight, &line, &entry.words, current == Some(index), &marked, area.width)
         };
@@ -75,15 +82,24 @@ fn entries(
     let alone = |word| Entry { source: None, words: vec![word] };
     let Some(file) = microcode.origin(centre).last().map(|origin| origin.file) else { return vec![alone(centre)] };
     let lines = microcode.files()[file].text().lines();
-    let mut lines: Vec<Entry> = lines.map(|line| Entry { source: Some(line), words: Vec::new() }).collect();
+    let mut lines: Vec<Entry> = lines.map(|line| Entry { source: Some(line.into()), words: Vec::new() }).collect();
     for word in (0..microcode.words().len() as u32).map(Address::new) {
         let origin = microcode.origin(word).last().filter(|origin| origin.file == file);
         if let Some(entry) = origin.and_then(|origin| lines.get_mut(origin.line.wrapping_sub(1))) {
             entry.words.push(word);
         }
     }
-    let mut entries = Vec::new();
+    let mut entries: Vec<Entry> = Vec::new();
+    let mut runs_on = false;
     for mut line in lines {
+        // A comment that was folded to fit the file is joined up, to be folded again to fit the pane.
+        let remark = line.source.as_deref().and_then(|text| text.strip_prefix("; "));
+        let follows = std::mem::replace(&mut runs_on, remark.is_some_and(|remark| remark.len() > FULL_LINE));
+        let paragraph = entries.last_mut().and_then(|entry| entry.source.as_mut()).filter(|_| follows);
+        if let Some((paragraph, remark)) = paragraph.zip(remark.filter(|remark| !remark.starts_with(' '))) {
+            *paragraph.to_mut() += &format!(" {remark}");
+            continue;
+        }
         let is_call = line.words.iter().any(|&word| microcode.origin(word).len() > 1);
         let unfolds = line.words.iter().any(|&word| is_patched(word) || is_call && is_open(word));
         let words = if unfolds { std::mem::take(&mut line.words) } else { Vec::new() };
