@@ -46,7 +46,8 @@ fn input_is_replayed_and_output_is_not_repeated() {
 
 #[test]
 fn the_lisp_is_shown_at_a_stop() {
-    let program = "(defvar *v* '(1)) (defun f (n) (list (all *x (& (p *x) (g n))))) (defun g (m) m) (assert (p 1)) (assert (p 2))";
+    let program = "(defvar *v* '(1)) (defun f (n) (list (all *x (& (p *x) (g n)))))
+                   (defun g (m) m) (assert (p 1)) (assert (p 2))";
     let script = "break call g\ncontinue\nbacktrace\nchoices\nprint m\nprint *v*\nstack 4\nregisters";
     let outcome = debug("(f 7)", script).file("p.tao", program).arg("p.tao").run();
     assert_shows(&outcome, &["breakpoint 1: call g", "(g m=7)", "(f n=7)", "(p 2)", "m = 7", "*v* = (1)", "args.car"]);

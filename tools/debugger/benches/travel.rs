@@ -7,10 +7,10 @@ use elis_emulator::{Cycles, Fast, Memory};
 use elis_host::MemoryHost;
 use elis_image::Image;
 
-/// Calls, and enough consing to write all of memory over and over.
+/// Calls, and enough consing to change all of memory over and over.
 const PROGRAM: &str = "(defun tak (x y z) (if (< y x) (tak (tak (1- x) y z) (tak (1- y) z x) (tak (1- z) x y)) z))
                        (defun never () nil)";
-const FORM: &str = "(loop (tak 14 8 4) (make-list 20000))";
+const FORM: &str = "(dotimes (i 1000000) (tak 12 8 4) (make-list 20000 :initial-element i))";
 const ROUND: Cycles = Cycles(20_000_000);
 /// What the screen gives a session at a time.
 const SLICE: Cycles = Cycles(1 << 18);
@@ -35,8 +35,14 @@ fn main() {
     session.find_form();
     session.settle();
 
-    for breakpoint in ["break fail", "break car if value is string", "break call never", "watch cell[0]", "watch goals"]
-    {
+    for breakpoint in [
+        "break fail",
+        "break car if value is string",
+        "break call never",
+        "watch cell[0]",
+        "watch stack[9000] if cycle = 0",
+        "watch count if cycle = 0",
+    ] {
         session.execute(breakpoint).unwrap();
         let (mut plain, mut watched) = (Duration::MAX, Duration::MAX);
         for _ in 0..5 {

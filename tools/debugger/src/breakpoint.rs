@@ -144,7 +144,8 @@ fn is_due(breakpoint: &Breakpoint, machine: &Machine) -> bool {
 }
 
 pub(crate) fn words_that(store: &ControlStore, test: impl Fn(&Instruction) -> bool) -> Vec<Address> {
-    let words = (0..).map(Address::new).zip(store.words());
+    // Most of the store is empty, and decoding it would cost more than a short slice of running.
+    let words = (0..).map(Address::new).zip(store.words()).filter(|&(_, &word)| u64::from(word) != 0);
     words.filter(|(_, word)| word.decode().is_ok_and(|word| test(&word))).map(|(address, _)| address).collect()
 }
 

@@ -6,6 +6,9 @@ use elis_emulator::{Machine, Place, STACK_WORDS, Tag, Word};
 use crate::error::{Error, quoted};
 use crate::place;
 
+/// The car or the cdr of the cell at an address.
+type Half = fn(u32) -> Place;
+
 #[derive(Clone, Debug)]
 pub(crate) enum Expression {
     Number(i64),
@@ -14,7 +17,7 @@ pub(crate) enum Expression {
     Register(Vec<Place>),
     Stack(Box<Expression>),
     /// A cell's address, and which of its words are meant.
-    Cell(Box<Expression>, Vec<fn(u32) -> Place>),
+    Cell(Box<Expression>, Vec<Half>),
     /// The second is multiplied by the sign. The sum has the tag of the first.
     Sum(Box<Expression>, i64, Box<Expression>),
     As(Box<Expression>, Tag),
@@ -157,7 +160,7 @@ impl<'a> Parser<'a> {
         }
         if self.sign("cell[") || self.sign("memory[") {
             let address = self.index()?;
-            let halves: [(&str, fn(u32) -> Place); 2] = [(".car", Place::MemoryCar), (".cdr", Place::MemoryCdr)];
+            let halves: [(&str, Half); 2] = [(".car", Place::MemoryCar), (".cdr", Place::MemoryCdr)];
             let chosen = halves.into_iter().find(|(name, _)| self.word(name));
             let halves = chosen.map_or_else(|| halves.map(|(_, half)| half).into(), |(_, half)| vec![half]);
             return Ok(Expression::Cell(address, halves));

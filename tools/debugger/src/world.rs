@@ -99,6 +99,7 @@ impl World {
     pub fn restart(&mut self, arguments: Vec<String>, text: String) {
         (self.arguments, self.text) = (arguments, text);
         self.marks.clear();
+        self.uses.clear();
     }
 
     /// Puts back the input that was read from cycle `now` on, and opens again the files that were closed.

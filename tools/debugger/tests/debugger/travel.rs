@@ -101,7 +101,8 @@ fn files_are_written_once_and_read_again_after_a_change() {
     let (log, data) = (folder.path().join("log"), folder.path().join("data"));
     fs::write(&data, "one\ntwo\n").unwrap();
     let form = format!(
-        "(progn (with-open-file (s {log:?} :direction :output :if-exists :append :if-does-not-exist :create) (princ 1 s))
+        "(progn (with-open-file (s {log:?} :direction :output :if-exists :append :if-does-not-exist :create)
+                  (princ 1 s))
                 (with-open-file (s {data:?}) (list (read-line s) (mark) (read-line s))))"
     );
     let host = Host::from_parts(MemoryConsole::default(), Disk);
