@@ -64,7 +64,7 @@ fn state(sight: Sight, most_choices: usize, most_calls: usize, columns: usize) -
     let choices = view.choices().take(most_choices).map(|choice| match (choice.goal, choice.clauses.first()) {
         (Some(goal), Some(clause)) => format!("{goal} → {clause}"),
         (Some(goal), None) => goal,
-        (None, _) => "the start of a query".into(),
+        (None, _) => "a hinge's barrier".into(),
     });
     let calls = view.frames().take(most_calls).map(|frame| view.call(frame).to_string());
     let section = |(heading, lines): (&'static str, Vec<String>)| {

@@ -53,18 +53,22 @@ fn places(register: Register) -> Vec<(Register, Place)> {
     }
 }
 
-/// A register that has a second name, such as `gc-word`, goes by it in the routines whose names start the same way.
+/// The collector has the registers under their second names.
 fn name(sight: Sight, register: Register, place: Place) -> String {
     let symbols = sight.symbols();
-    let family = |name: &str| name.split_once('-').map(|(family, _)| family.to_owned());
-    let here = symbols.routine_at(sight.machine().address()).and_then(|routine| family(&routine.name));
-    let local = symbols.registers().find(|&(name, other)| other == register && here.is_some() && family(name) == here);
+    let mut names = symbols.registers().filter(|&(_, other)| other == register);
+    let local = names.nth(1).filter(|_| is_collecting(sight));
     let name = local.map_or_else(|| symbols.register_name(register), |(name, _)| name.to_owned());
     match place {
         Place::Car(_) => name + ".car",
         Place::Cdr(_) => name + ".cdr",
         _ => name,
     }
+}
+
+/// It takes the registers over once it has pushed the roots, and until it pops them.
+fn is_collecting(sight: Sight) -> bool {
+    sight.view.phase().is_some_and(|phase| !matches!(phase, "start" | "finish"))
 }
 
 /// Whether the microcode says that it may hold any bits, which are then no Lisp value.
