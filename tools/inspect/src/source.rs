@@ -50,7 +50,8 @@ impl View<'_> {
             let opening = if name == "lambda" { vec![name] } else { vec!["defun".into(), name] };
             parts.splice(..0, opening.into_iter().map(Part::atom));
         }
-        let whole = Part::list(parts);
+        let typed = (self.frame_name(frame) == "lambda").then(|| self.typed_form(text)).flatten();
+        let whole = typed.unwrap_or_else(|| Part::list(parts));
         let is_mapped = is_clause || self.cons(self.field(function, "function-sources")?).is_some();
         let code = if is_mapped { self.code(function, is_clause) } else { None };
         let mark = code.and_then(|code| match self.position(frame, &code) {
@@ -59,6 +60,21 @@ impl View<'_> {
             Position::Within(nodes) | Position::Calling(nodes) => self.common_text(function, &code, &nodes, &whole),
         });
         Some((whole, mark))
+    }
+
+    /// The form that was typed, if this is the text of the function that `eval` or `debug` wrapped around it.
+    fn typed_form(&self, text: Word) -> Option<Part> {
+        // The list of the one form that follows these words.
+        let after = |list: Word, opening: &[&str]| {
+            let rest = opening.iter().try_fold(list, |list, &name| {
+                self.cons(list).filter(|cell| self.symbol_name(cell.car).as_deref() == Some(name)).map(|cell| cell.cdr)
+            })?;
+            (self.kind(self.cons(rest)?.cdr) == "nil").then_some(rest)
+        };
+        let inside = |list: Word, opening: &[&str]| after(self.cons(list)?.car, opening);
+        let evaluated = inside(after(text, &["nil"])?, &["progn"])?;
+        let debugged = inside(evaluated, &["let", "nil"]).and_then(|body| inside(body, &["debugging"]));
+        self.parts(debugged.unwrap_or(evaluated)).pop()
     }
 
     /// The innermost text that holds all the nodes, and stands just once in `whole`. A macro's own forms never do.
