@@ -45,7 +45,7 @@ impl View<'_> {
     pub fn is_callable(&self, symbol: Word) -> bool {
         let kind = |field| self.field(symbol, field).map(|word| self.kind(word));
         matches!(kind("symbol-function"), Some("function" | "closure" | "primitive"))
-            || matches!(kind("symbol-first-entry"), Some("entry" | "nil"))
+            || matches!(kind("symbol-first-entry"), Some("entry" | "record" | "nil"))
     }
 
     pub(crate) fn has_flag(&self, symbol: Word, flag: &str) -> bool {
