@@ -13,6 +13,7 @@ mod fixnums;
 mod listener;
 mod lists;
 mod logic;
+mod loops;
 mod microcode;
 mod places;
 mod printer;
@@ -23,6 +24,7 @@ mod screen;
 mod sequences;
 mod strings;
 mod support;
+mod textbook;
 #[cfg(unix)]
 mod terminal;
 #[cfg(unix)]

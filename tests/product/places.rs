@@ -97,7 +97,7 @@ fn what_is_no_place_is_refused() {
         ("(setf (length '(1)) 1)", "setf: a call of length is not a place"),
         ("(setf 1 2)", "it is not a place"),
         ("(setf (car 5) 1)", "5 is not a cons"),
-        ("(flet ((first (x) x)) (setf (first '(1)) 2))", "a local function is not a place"),
+        ("(flet ((own (x) x)) (setf (own '(1)) 2))", "a call of own is not a place"),
         ("(progn (defun second (x) x) (setf (second (list 1 2)) 0))", "a call of second is not a place"),
     ]);
 }
