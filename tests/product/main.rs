@@ -1,5 +1,6 @@
 //! The product, end to end: one module for each subject, all run through the real binary by `support`.
 
+mod any_arguments;
 mod bench;
 mod caught;
 mod collector;
@@ -18,6 +19,8 @@ mod microcode;
 mod places;
 mod printer;
 mod reader;
+mod reference;
+mod relations;
 mod profile;
 #[cfg(unix)]
 mod screen;
