@@ -13,6 +13,8 @@ fn programs_make_places_of_their_own() {
         ("(let ((v (vector 1 2))) (setf (apply #'aref v '(1)) 9) v)", "#(1 9)"),
         ("(let ((c (list 1 2))) (symbol-macrolet ((a (car c)) (b (cadr c))) (psetq a b b a)) c)", "(2 1)"),
         ("(let ((a 1) (b 2) (c 3) (d 4)) (rotatef (values a b) (values c d)) (list a b c d))", "(3 4 1 2)"),
+        ("(defsetf whole (&environment e) (new) (list 'list new))", "whole"),
+        ("(setf (whole) 2)", "(2)"),
         ("(define-modify-macro appendf (&rest lists) append)", "appendf"),
         ("(let ((x (list (list 1)))) (appendf (car x) '(2) '(3)) x)", "((1 2 3))"),
         ("(define-setf-expander same (place) (get-setf-expansion place))", "same"),
