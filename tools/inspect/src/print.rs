@@ -148,12 +148,32 @@ impl Printer<'_> {
         self.put(close)
     }
 
+    /// After the sign, each digit is two words: its low 24 bits and its high 8. One too long to show gives its size.
+    fn bignum(&self, word: Word) -> Option<String> {
+        const MOST_DIGITS_SHOWN: usize = 256;
+        let mut words = self.view.block(word)?;
+        let sign = if words.next()?.datum() == 0 { "" } else { "-" };
+        let digits = std::iter::from_fn(|| Some(words.next()?.datum() | words.next()?.datum() << 24));
+        let digits: Vec<u32> = digits.take(MOST_DIGITS_SHOWN + 1).collect();
+        Some(if digits.len() > MOST_DIGITS_SHOWN {
+            format!("#<bignum of over {} bits>", MOST_DIGITS_SHOWN * 32)
+        } else {
+            format!("{sign}{}", num_bigint::BigUint::new(digits))
+        })
+    }
+
     /// The text of a well-formed word that has no parts to print.
     fn atom(&self, word: Word) -> Option<String> {
         let (view, datum) = (self.view, word.datum());
-        // A number has its arm here or, like a ratio, in `word`. One without shows as `#<float 123>`.
+        // A number has its arm here or, like a ratio, in `word`. One without shows as its tag and datum.
         Some(match view.kind(word) {
             "fixnum" => word.signed().to_string(),
+            "float" => {
+                let part = |name| Some(u64::from(view.field(word, name)?.datum()));
+                let upper = part("float-top")? << view.constant("float-middle-bits")? | part("float-middle")?;
+                format!("{:?}", f64::from_bits(upper << view.constant("float-low-bits")? | part("float-low")?))
+            }
+            "bignum" => self.bignum(word)?,
             "nil" if datum == 0 => "nil".into(),
             "unbound" if datum == 0 => "#<unbound>".into(),
             "character" => match char::from_u32(datum)? {
