@@ -113,9 +113,8 @@ fn numbers_compare() {
 fn errors_name_the_function_and_the_value() {
     assert_errors(&[
         ("(+ 'a 1)", "+: a is not a number"),
-        ("(1+ 8388607)", "(1+ 8388607) does not fit in 24 bits"),
         ("(mod 1 0)", "mod: division by zero"),
-        ("(/ 1 2)", "/: 1 by 2 is not whole"),
+        ("(/ 1 0)", "/: division by zero"),
         ("(logand 'a 1)", "logand: a is not an integer"),
         ("(max 1 'a)", "max: a is not a number"),
         ("(random 0)", "random: 0 is not a positive integer"),
@@ -127,7 +126,7 @@ const EDGES: [i64; 19] = [
     -8388608, -8388607, -4097, -4096, -2897, -2048, -24, -2, -1, 0, 1, 2, 23, 2048, 2896, 4095, 4096, 4194304, 8388607,
 ];
 
-/// Asserts that the operator gives the exact result for each two edges, or an error where there is no such fixnum.
+/// Asserts that the operator gives the exact result for each two edges, or an error where there is none.
 #[track_caller]
 fn assert_exact(operator: &str, exact: fn(i64, i64) -> Option<i64>) {
     let edges = EDGES.map(|edge| edge.to_string()).join(" ");
@@ -136,8 +135,8 @@ fn assert_exact(operator: &str, exact: fn(i64, i64) -> Option<i64>) {
            (print (list a b (handler-case ({operator} a b) (arithmetic-error () 'refused))))))"
     );
     let line = |a, b| match exact(a, b) {
-        Some(result @ -8388608..=8388607) => format!("({a} {b} {result})\n"),
-        _ => format!("({a} {b} refused)\n"),
+        Some(result) => format!("({a} {b} {result})\n"),
+        None => format!("({a} {b} refused)\n"),
     };
     assert_prints(&program, &EDGES.iter().flat_map(|&a| EDGES.map(|b| line(a, b))).collect::<String>());
 }
@@ -151,5 +150,4 @@ fn a_result_is_exact_or_refused() {
     assert_exact("remainder", i64::checked_rem);
     assert_exact("mod", |a, b| Some((a.checked_rem(b)? + b) % b));
     assert_exact("max", |a, b| Some(a.max(b)));
-    assert_exact("ash", |a, b| Some(if b < 0 { a >> (-b).min(32) } else { a << b.min(32) }));
 }

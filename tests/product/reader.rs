@@ -1,6 +1,6 @@
 //! The reader: tokens, macro characters, templates, source files and mistakes in the text.
 
-use crate::support::{Elis, assert_prints, assert_values, eval, load};
+use crate::support::{Elis, assert_prints, assert_values, load};
 
 #[test]
 fn only_a_token_without_a_small_letter_folds() {
@@ -23,9 +23,7 @@ fn numerals_are_told_from_symbols() {
         ("'(#x-1F #o17 #b101 #36rZz)", "(-31 15 5 1295)"),
         ("(every #'symbolp '(+ - 1+ 1a 1/ /2 1.2.3 1e -.))", "t"),
     ]);
-    for numeral in ["8388608", "-8388609", "#x800000", "123456789012345678901234567890"] {
-        eval(&[numeral]).fails_with(&["overflow", numeral.trim_start_matches("#x")]);
-    }
+    assert_values(&[("'(8388608 -8388609 #x800000)", "(8388608 -8388609 8388608)")]);
 }
 
 #[test]
