@@ -160,7 +160,7 @@ impl Machine {
     /// The memory access that is under way, if one is.
     #[inline]
     pub fn port(&self) -> Option<Port> {
-        (self.core.cycles < self.core.port.ready).then_some(self.core.port)
+        self.core.under_way()
     }
 
     /// The data written to `request` since the last command.

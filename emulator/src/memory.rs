@@ -4,9 +4,6 @@ use std::fmt;
 
 use crate::word::{Cell, Word};
 
-/// The unit in which memory is copied and compared: 4 KiB.
-const PAGE_CELLS: usize = 512;
-
 /// Why memory cannot be fitted or filled.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum MemoryError {
@@ -18,7 +15,9 @@ pub enum MemoryError {
 
 /// The fitted cells, each as [`Cell::to_bits`] gives it.
 pub struct Memory {
+    /// A cell for every address, so that a read needs no check. Those from `size` on stay zero.
     cells: Vec<u64>,
+    size: usize,
     /// For each page, whether it may hold anything but zeros.
     written: Vec<bool>,
 }
@@ -28,6 +27,8 @@ impl Memory {
     pub const MIN_CELLS: usize = 512 << 10;
     /// What a datum can address.
     pub const MAX_CELLS: usize = 1 << Word::DATUM_BITS;
+    /// The unit in which memory is copied and compared: 4 KiB.
+    pub const PAGE_CELLS: usize = 512;
 
     pub(crate) fn new(size: usize) -> Result<Memory, MemoryError> {
         let fits = (Memory::MIN_CELLS..=Memory::MAX_CELLS).contains(&size);
@@ -35,22 +36,29 @@ impl Memory {
     }
 
     pub(crate) fn zeroed(size: usize) -> Memory {
-        Memory { cells: vec![0; size], written: vec![false; size.div_ceil(PAGE_CELLS)] }
+        let cells = vec![0; if size == 0 { 0 } else { Memory::MAX_CELLS }];
+        Memory { cells, size, written: vec![false; size.div_ceil(Memory::PAGE_CELLS)] }
     }
 
     /// How many cells are fitted.
     pub fn size(&self) -> usize {
-        self.cells.len()
+        self.size
     }
 
     /// Every fitted cell, as [`Cell::to_bits`] gives it.
     pub fn cells(&self) -> &[u64] {
-        &self.cells
+        &self.cells[..self.size]
+    }
+
+    /// For an engine: a cell for every address, and a flag for each fitted page. It may write only the fitted cells, and
+    /// must then set their pages' flags.
+    pub fn parts_mut(&mut self) -> (&mut [u64], &mut [bool]) {
+        (&mut self.cells, &mut self.written)
     }
 
     #[inline(always)]
     pub fn is_fitted(&self, address: u32) -> bool {
-        (address as usize) < self.cells.len()
+        (address as usize) < self.size
     }
 
     /// Gives zeros where no memory is fitted.
@@ -62,8 +70,8 @@ impl Memory {
     #[inline(always)]
     pub fn write(&mut self, address: u32, cell: Cell) -> Result<(), MemoryError> {
         let index = address as usize;
-        match (self.cells.get_mut(index), self.written.get_mut(index / PAGE_CELLS)) {
-            (Some(bits), Some(written)) => (*bits, *written) = (cell.to_bits(), true),
+        match (self.cells.get_mut(index), self.written.get_mut(index / Memory::PAGE_CELLS)) {
+            (Some(bits), Some(written)) if index < self.size => (*bits, *written) = (cell.to_bits(), true),
             _ => return Err(MemoryError::NotFitted(address)),
         }
         Ok(())
@@ -76,14 +84,14 @@ impl Memory {
 
     /// The pages that hold anything but zeros, in order, each with its first address.
     pub(crate) fn pages(&self) -> impl Iterator<Item = (u32, &[u64])> {
-        let pages = (0..).step_by(PAGE_CELLS).zip(self.cells.chunks(PAGE_CELLS)).zip(&self.written);
+        let pages = (0..).step_by(Memory::PAGE_CELLS).zip(self.cells().chunks(Memory::PAGE_CELLS)).zip(&self.written);
         pages.filter(|&((_, page), &written)| written && page.iter().any(|&bits| bits != 0)).map(|(page, _)| page)
     }
 
     /// Puts back a page that [`Memory::pages`] gave, from a memory of this size.
     pub(crate) fn put_page(&mut self, start: u32, page: &[u64]) {
         self.cells[start as usize..][..page.len()].copy_from_slice(page);
-        self.written[start as usize / PAGE_CELLS] = true;
+        self.written[start as usize / Memory::PAGE_CELLS] = true;
     }
 }
 

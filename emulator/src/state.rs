@@ -78,7 +78,7 @@ impl Place {
     }
 }
 
-/// The memory port: the last access that was started.
+/// The memory port: the access that is under way. Once that is done, only `ready` means anything.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(C)]
 pub struct Port {
@@ -95,7 +95,7 @@ impl Port {
 }
 
 /// What an [`Engine`](crate::Engine) works on: all of the machine but its control store and the front end's buffers.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone)]
 #[repr(C)]
 pub struct Core {
     /// The registers, by [`Place::slot`]. Every other slot stays zero. Any byte is an index, which saves a check.
@@ -131,6 +131,11 @@ impl Core {
         });
         core.put(Place::StackLimit, Word(POINTER_MASK));
         core
+    }
+
+    #[inline(always)]
+    pub(crate) fn under_way(&self) -> Option<Port> {
+        (self.cycles < self.port.ready).then_some(self.port)
     }
 
     /// A copy of all but the memory, with `memory` in its place.
@@ -207,6 +212,34 @@ impl Core {
     }
 }
 
+/// An access that is done leaves nothing to compare, and an engine need not keep a record of it.
+impl PartialEq for Core {
+    fn eq(&self, other: &Core) -> bool {
+        let small = |core: &Core| {
+            let Core {
+                file: _,
+                cycles,
+                stalls,
+                reads,
+                writes,
+                port: _,
+                address,
+                carry,
+                interrupt,
+                memory: _,
+                stack: _,
+            } = *core;
+            (cycles, stalls, reads, writes, core.under_way(), address, carry, interrupt)
+        };
+        small(self) == small(other)
+            && self.file == other.file
+            && self.stack == other.stack
+            && self.memory == other.memory
+    }
+}
+
+impl Eq for Core {}
+
 impl fmt::Debug for Core {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let top = usize::from(self.pointer(Pointer::Sp)) % STACK_WORDS;
@@ -215,7 +248,7 @@ impl fmt::Debug for Core {
             .field("cycles, stalls, reads, writes", &(self.cycles.0, self.stalls.0, self.reads, self.writes))
             .field("file", &&self.file[..=STACK_LIMIT_SLOT.into()])
             .field("carry, interrupt", &(self.carry, self.interrupt))
-            .field("port", &self.port)
+            .field("port", &self.under_way())
             .field("memory", &self.memory)
             .field("top of the stack", &&self.stack[top.saturating_sub(7)..=top])
             .finish()

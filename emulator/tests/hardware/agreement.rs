@@ -1,6 +1,7 @@
 //! Random microprograms: the engines agree, nothing panics, and a cycle's account leaves nothing out.
 
 use elis_emulator::*;
+use elis_translator::Translator;
 use proptest::collection::vec;
 use proptest::option;
 use proptest::prelude::*;
@@ -75,12 +76,41 @@ impl Start {
     }
 }
 
+/// How long to run, where to stop, which word to patch first, and whether the interrupt flag is up.
+type Turn = (u64, Vec<u32>, Option<(u32, Microword)>, bool);
+
+fn turns(count: usize) -> impl Strategy<Value = Vec<Turn>> {
+    vec((0..700_u64, vec(0..64_u32, 0..4), option::of((0..64_u32, words())), proptest::bool::weighted(0.2)), count)
+}
+
 /// The same machine on both engines.
 struct Pair([(Machine, Box<dyn Engine + Send>, Script); 2]);
 
 impl Pair {
     fn new(start: &Machine) -> Pair {
         Pair(EngineKind::ALL.map(|kind| (start.clone(), kind.build(), Script::default())))
+    }
+
+    /// The reference, and the translator.
+    fn translating(start: &Machine, patience: u32) -> Pair {
+        let mut pair = Pair::new(start);
+        pair.0[1].1 = Box::new(Translator::new(patience));
+        pair
+    }
+
+    /// Runs on with other stops after each change to the interrupt flag and the control store.
+    fn take_turns(&mut self, turns: Vec<Turn>) -> Result<(), TestCaseError> {
+        for (cycles, stops, patch, interrupt) in turns {
+            self.change(|machine| {
+                machine.set_interrupt(interrupt);
+                if let Some((address, word)) = patch {
+                    machine.patch(Address::new(address), word);
+                    machine.set_address(Address::new(address.saturating_sub(2)));
+                }
+            });
+            self.run(cycles, &stops.into_iter().map(Address::new).collect())?;
+        }
+        Ok(())
     }
 
     fn change(&mut self, change: impl Fn(&mut Machine)) {
@@ -118,19 +148,9 @@ proptest! {
     #[test]
     fn the_engines_agree_through_limits_stops_patches_and_interrupts(
         start in starts(words()),
-        turns in vec((0..700_u64, vec(0..64_u32, 0..4), option::of((0..64_u32, words())), any::<bool>()), 30),
+        turns in turns(30),
     ) {
-        let mut pair = Pair::new(&start.machine());
-        for (cycles, stops, patch, interrupt) in turns {
-            pair.change(|machine| {
-                machine.set_interrupt(interrupt);
-                if let Some((address, word)) = patch {
-                    machine.patch(Address::new(address), word);
-                    machine.set_address(Address::new(address.saturating_sub(2)));
-                }
-            });
-            pair.run(cycles, &stops.into_iter().map(Address::new).collect())?;
-        }
+        Pair::new(&start.machine()).take_turns(turns)?;
     }
 
     #[test]
@@ -171,4 +191,52 @@ proptest! {
             prop_assert!(before.stack() == machine.stack() && before.memory() == machine.memory(), "{cycle:?}");
         }
     }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 24,
+        rng_seed: RngSeed::Fixed(1982),
+        failure_persistence: None,
+        max_shrink_iters: 20,
+        ..ProptestConfig::default()
+    })]
+
+    /// A trace is recorded on the first pass, and runs as native code on the later ones, with other values. Stops at
+    /// every third word keep the traces short, so that later words seldom hide a mistake.
+    #[test]
+    fn translations_agree_on_each_word(start in starts(words())) {
+        let mut pair = Pair::translating(&start.clone().machine(), 0);
+        let stops = (0..CONTROL_STORE_WORDS as u32).filter(|address| address % 3 == 2).map(Address::new).collect();
+        for (pass, address) in (0..4).flat_map(|pass| (0..120).step_by(3).map(move |address| (pass, address))) {
+            let values = start.values.iter().cycle().skip(pass * 7 + address as usize);
+            pair.change(|machine| {
+                registers().zip(values.clone()).for_each(|(place, &value)| machine.set(place, Word(value)).unwrap());
+                machine.set_address(Address::new(address));
+            });
+            pair.run(140, &stops)?;
+        }
+    }
+
+    #[test]
+    fn translations_agree_through_limits_stops_patches_and_interrupts(
+        start in starts(words()),
+        turns in turns(20),
+        patience in prop_oneof![Just(0), 1..400_u32],
+    ) {
+        Pair::translating(&start.machine(), patience).take_turns(turns)?;
+    }
+}
+
+#[test]
+fn a_hot_loop_is_translated_and_a_patch_drops_the_translation() {
+    let count = |by| Microword::nop().with_alu(AluOp::WideAdd).with_b(Operand::Small(by).code());
+    let looping = |by| count(by).to(Destination::Register(0)).with_branch(Branch::Go);
+    let (mut machine, mut engine) = (machine(&[looping(1)], &[]), Translator::new(Translator::USUAL_PATIENCE));
+    machine.run(&mut engine, &mut Script::default(), Cycles(200_000));
+    let is_served = cfg!(any(target_arch = "x86_64", target_arch = "aarch64"));
+    assert_eq!((machine.register(0), engine.translations() > 0), (Word(200_000), is_served));
+    machine.patch(Address::new(0), looping(3));
+    machine.run(&mut engine, &mut Script::default(), Cycles(201_000));
+    assert_eq!((machine.register(0), engine.translations()), (Word(203_000), 0));
 }
