@@ -146,7 +146,12 @@ const ROUND_TRIP: &str = r##"
 #[test]
 fn any_value_that_is_printed_reads_back_equal() {
     assert_prints(&format!("{ROUND_TRIP} (try 600)"), "done\n");
-    assert_prints(&format!("{ROUND_TRIP} (try 3) (gc :always) (try 4)"), "done\ndone\n");
+}
+
+#[test]
+fn the_microcode_reads_and_prints_while_every_allocation_collects() {
+    let text = "((a 10 (fresh 123)) ((1+ nil)) -4 1234567 (((((((((((((((((((((b))))))))))))))))))))) . c)";
+    assert_prints(&format!(r#"(gc :always) (princ (prin1-to-string (read-from-string "{text}")))"#), text);
 }
 
 /// The cycles that each `time` in the program reports.
