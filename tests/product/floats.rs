@@ -255,3 +255,9 @@ fn format_lays_floats_out() {
         (r#"(format nil "~$|~1,3,7$|~g|~,2g" 2.5 -2.26 1.5 1e10)"#, r#""2.50| -002.3|1.5    |1.00e+10""#),
     ]);
 }
+
+#[test]
+fn a_sum_keeps_the_sign_of_zero_however_it_is_called() {
+    let sums = "(list (+ -0.0) (+ -0.0 -0.0) (apply #'+ '(-0.0 -0.0 -0.0)) (+ -0.0 0))";
+    crate::support::assert_values(&[(sums, "(-0.0 -0.0 -0.0 0.0)")]);
+}
