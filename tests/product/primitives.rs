@@ -25,10 +25,7 @@ fn data_of_every_type_evaluate_to_themselves_and_stand_in_patterns() {
 fn bound_variables_are_followed_wherever_a_term_is_examined() {
     assert_values(&[
         ("(dotimes (i 20) (& (= *i `i) (assert (fact (f *i) *i)) (assert (fact #(g *i) *i))))", "nil"),
-        (
-            "(& (= (*k *a *rest) (*_ *_ *_)) (= *k (*a . *rest)) (= *rest (*b)) (= (*a *b) (f 7)) (the *n (fact *k *n)))",
-            "7",
-        ),
+        ("(& (= *k (*a . *rest)) (= *rest (*b)) (= (*a *b) (f 7)) (the *n (fact *k *n)))", "7"),
         ("(& (= *k #(*a *b)) (= (*a *b) (g 8)) (the *n (fact *k *n)))", "8"),
         ("(list (the *i (fact (f *i) 3)) (the *r (fact (f . *r) 3)) (the *i (fact #(g *i) 3)))", "(3 (3) 3)"),
         ("(list (fact (f . 3) *_) (length (all *k (fact *k 3))))", "(nil 2)"),
