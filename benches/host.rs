@@ -12,12 +12,14 @@ fn engines(criterion: &mut Criterion) {
     let machine = image.boot(Memory::MIN_CELLS).unwrap();
     for name in ["tak", "nrev", "collect"] {
         let mut group = criterion.benchmark_group(name);
-        for kind in EngineKind::ALL {
-            let engine = &mut *kind.build();
+        let [step, pre_decoded] = EngineKind::ALL.map(EngineKind::build);
+        let translating = elis_translator::engine(EngineKind::Fast);
+        for (kind, mut engine) in [("step", step), ("pre-decoded", pre_decoded), ("translating", translating)] {
+            let engine = &mut *engine;
             let mut rig = Rig { machine: &machine, microcode: image.microcode(), engine, limit: Cycles(1 << 30) };
             let trial = rig.prepare(Benchmark::named(name).unwrap()).unwrap();
             group.throughput(Throughput::Elements(rig.run(&mut trial.clone()).unwrap().0));
-            group.bench_function(kind.to_string(), |bencher| {
+            group.bench_function(kind, |bencher| {
                 bencher.iter_batched_ref(|| trial.clone(), |trial| rig.run(trial).unwrap(), BatchSize::PerIteration);
             });
         }

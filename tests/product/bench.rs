@@ -2,27 +2,63 @@
 
 use serde_json::Value;
 
-use crate::support::Elis;
+use crate::support::{Elis, project};
 
 fn measure(arguments: &[&str]) -> Vec<Value> {
     serde_json::from_str(&Elis::new().args(["bench", "--json"]).args(arguments).run().status(0).stdout).unwrap()
 }
 
 #[test]
-fn car_takes_at_most_16_cycles() {
+fn car_takes_at_most_11_cycles() {
     let [car] = &measure(&["car"])[..] else { panic!("one benchmark was asked for") };
     let cycles = car["cycles"].as_f64().unwrap();
     // Its operand and the cell itself are two reads, of three cycles each.
-    assert!((6.0..=16.0).contains(&cycles), "{car}");
+    assert!((6.0..=11.0).contains(&cycles), "{car}");
     assert!((car["microseconds"].as_f64().unwrap() - cycles * 0.18).abs() < 1e-9);
     assert_eq!(car["reference_microseconds"], 3.0);
+}
+
+#[test]
+fn cdr_tak_and_naive_reverse_keep_to_their_cycles() {
+    let most = [("cdr", 11.0), ("tak", 100.0), ("nrev", 139.0)];
+    for (row, (name, most)) in measure(&most.map(|(name, _)| name)).iter().zip(most) {
+        assert!(row["name"] == name && row["cycles"].as_f64().unwrap() <= most, "{row}");
+    }
+}
+
+#[test]
+fn resolving_names_in_advance_saves_cycles() {
+    let rows = measure(&["car", "eval-car"]);
+    assert!(rows[0]["cycles"].as_f64() < rows[1]["cycles"].as_f64(), "{rows:?}");
+}
+
+#[test]
+fn the_collector_takes_at_most_a_fifth_of_deriv() {
+    let deriv = project("benches/programs/deriv.lisp");
+    let report = Elis::new().arg("profile").arg(deriv).max_cycles(2_000_000_000).run().status(0).stderr.clone();
+    let line = report.lines().find(|line| line.contains("(collector)")).expect("the collector has a line");
+    let share = line.split([' ', '(']).find_map(|word| word.split_once('%')?.0.parse::<f64>().ok());
+    assert!(share.is_some_and(|share| 0.0 < share && share <= 20.0), "{line}");
+}
+
+#[test]
+fn the_real_pace_changes_no_count() {
+    let cycles = |options: &[&str]| {
+        let (outcome, stats) = Elis::new().arg("run").args(options).forms(&["(dotimes (i 2000) i)"]).run_with_stats();
+        outcome.prints("nil\n");
+        stats["cycles"].clone()
+    };
+    assert_eq!(cycles(&["--realtime"]), cycles(&[]));
 }
 
 #[test]
 fn every_benchmark_measures_some_work() {
     let all = measure(&[]);
     let names: Vec<_> = all.iter().map(|row| row["name"].as_str().unwrap()).collect();
-    assert_eq!(names, ["car", "cdr", "cons", "variable", "call", "unify", "backtrack", "collect", "tak", "nrev"]);
+    assert_eq!(
+        names,
+        ["car", "eval-car", "cdr", "cons", "variable", "call", "unify", "backtrack", "collect", "tak", "nrev"]
+    );
     for row in &all {
         assert!(row["cycles"].as_f64().unwrap() >= 1.0, "{row}");
         assert_eq!(row["lips"].is_u64(), row["name"] == "nrev");

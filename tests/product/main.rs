@@ -7,8 +7,8 @@ mod collector;
 mod command;
 mod containers;
 mod control;
-mod errors;
 mod debugger;
+mod errors;
 mod evaluator;
 mod examples;
 mod fixnums;
@@ -22,18 +22,18 @@ mod microcode;
 mod places;
 mod primitives;
 mod printer;
+mod profile;
 mod reader;
 mod reference;
 mod relations;
-mod profile;
 #[cfg(unix)]
 mod screen;
 mod sequences;
 mod strings;
 mod support;
-mod text;
-mod textbook;
 #[cfg(unix)]
 mod terminal;
+mod text;
+mod textbook;
 #[cfg(unix)]
 mod tour;

@@ -23,10 +23,16 @@ const fn repeated(name: &'static str, operation: &'static str, program: fn(usize
 }
 
 /// In the order that they are shown.
-pub static BENCHMARKS: [Benchmark; 10] = [
+pub static BENCHMARKS: [Benchmark; 11] = [
     Benchmark {
         reference_microseconds: Some(3.0),
         ..repeated("car", "one more car in a nest of them", |size| nest("car", size))
+    },
+    Benchmark {
+        reference_microseconds: Some(3.0),
+        ..repeated("eval-car", "the same in plain text, handed straight to eval", |size| {
+            work(&format!("(eval '{}*knot*{})", "(car ".repeat(size), ")".repeat(size)))
+        })
     },
     repeated("cdr", "one more cdr in a nest of them", |size| nest("cdr", size)),
     repeated("cons", "one more (cons x ...) in a nest", |size| nest("cons x", size)),

@@ -6,6 +6,7 @@ mod boot;
 mod debug;
 mod failure;
 mod options;
+mod pace;
 mod profile;
 mod run;
 mod stats;

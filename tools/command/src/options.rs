@@ -95,6 +95,9 @@ pub struct MachineOptions {
     /// Draw with ASCII alone
     #[arg(long, global = true)]
     pub ascii: bool,
+    /// Run at the pace of the real machine, 5.56 million cycles a second
+    #[arg(long, global = true)]
+    pub realtime: bool,
     /// Stop with an error after N cycles
     #[arg(long, global = true, value_name = "N")]
     max_cycles: Option<u64>,
@@ -147,7 +150,7 @@ impl Command {
         match self {
             _ if matches!(argument, "files" | "forms") => false,
             Command::Profile(_) => true,
-            _ if argument == "counts" => matches!(self, Command::Run(_)),
+            _ if matches!(argument, "counts" | "realtime") => matches!(self, Command::Run(_)),
             Command::Run(_) | Command::Debug(_) => true,
             Command::Bench { .. } => !matches!(argument, "stats" | "stats_json"),
             Command::Disasm { file: None } => matches!(argument, "image" | "microcode"),

@@ -17,6 +17,7 @@ use elis_image::Image;
 use crate::boot::{self, BuiltIn};
 use crate::failure::Failure;
 use crate::options::{Job, MachineOptions};
+use crate::pace::Pace;
 use crate::profile::Counts;
 use crate::{debug, stats};
 
@@ -44,7 +45,7 @@ fn execute(arguments: Vec<&str>, options: &MachineOptions, built_in: &BuiltIn<'_
     let image = boot::image(options, built_in)?;
     let (mut machine, microcode) = (image.boot(options.memory)?, image.microcode());
     let Some(counts) = Counts::open(options, microcode)? else {
-        return execute_on(&mut machine, &mut *options.engine.build(), arguments, microcode, options);
+        return execute_on(&mut machine, &mut *elis_translator::engine(options.engine), arguments, microcode, options);
     };
     let mut engine = Counting::new(options.engine);
     let status = execute_on(&mut machine, &mut engine, arguments, microcode, options);
@@ -86,8 +87,12 @@ fn run_to_end(
     let limit = options.limit();
     let patience = Cycles(PATIENCE_CYCLES_PER_CELL * options.memory as u64);
     let mut last_calm = machine.cycles();
+    let mut pace = options.realtime.then(|| Pace::starting_at(machine.cycles()));
+    let slice = if options.realtime { Pace::SLICE } else { SLICE };
     loop {
-        match machine.run(engine, host, limit.min(machine.cycles() + SLICE)) {
+        let stop = machine.run(engine, host, limit.min(machine.cycles() + slice));
+        pace.iter_mut().for_each(|pace| pace.keep(machine.cycles()));
+        match stop {
             Stop::Exit(status) => return Ok(u8::try_from(status).map_or(ExitCode::FAILURE, ExitCode::from)),
             Stop::OutputClosed => return Ok(ExitCode::SUCCESS),
             Stop::Signal(FORM_BEGINS) => debug::visit(machine, host, microcode, options)?,
