@@ -64,7 +64,7 @@ struct Translations {
 
 impl Translator {
     /// Translating a trace takes about as long as the pre-decoded engine needs for this many cycles.
-    pub const USUAL_PATIENCE: u32 = 60_000;
+    pub const USUAL_PATIENCE: u32 = 30_000;
 
     /// With a patience of 0, every word is translated as it is reached.
     pub fn new(patience: u32) -> Translator {

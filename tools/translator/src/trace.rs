@@ -21,26 +21,22 @@ impl Trace {
     /// The most cycles that one pass through a trace can take.
     pub const LONGEST: Cycles = Cycles(MOST_WORDS * Port::LATENCY.0);
 
-    /// Runs the machine along a trace. `None` if the first word is one that only the reference runs.
+    /// Runs the machine along a trace, until it comes round to one of its sites. It goes on through returns and computed
+    /// jumps: testing a guess is cheaper than the table, even if it is often wrong.
+    ///
+    /// `None` if the first word is one that only the reference runs.
     pub fn record(engine: &mut Fast, store: &ControlStore, core: &mut Core) -> Option<Trace> {
-        let (mut steps, mut calls): (Vec<Step>, u32) = (vec![], 0);
+        let mut steps: Vec<Step> = vec![];
         while let Some(site) = Site::of(core).filter(|&site| steps.iter().all(|step| step.site != site)) {
             let (start, Ok(word)) = (core.cycles, store[site.address].decode()) else { break };
             run_word(engine, core);
             if core.cycles == start {
                 break;
             }
-            let step = Step { site, word, next: core.address };
-            // A jump through a word, or a return from a call made elsewhere, is too hard to guess.
-            let goes_on = match if step.is_taken() { word.branch } else { Branch::None } {
-                Branch::None | Branch::Go | Branch::Dispatch => Some(calls),
-                Branch::Call | Branch::CallDispatch => Some(calls + 1),
-                Branch::Return => calls.checked_sub(1),
-                Branch::Jump | Branch::CallThrough => None,
-            };
-            steps.push(step);
-            let Some(open) = goes_on.filter(|_| (steps.len() as u64) < MOST_WORDS) else { break };
-            calls = open;
+            steps.push(Step { site, word, next: core.address });
+            if steps.len() as u64 == MOST_WORDS {
+                break;
+            }
         }
         (!steps.is_empty()).then_some(Trace { steps })
     }
