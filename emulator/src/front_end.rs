@@ -15,9 +15,12 @@ impl Channel {
 /// What a file is opened for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum OpenMode {
+    /// Reads exactly the characters that were written.
     Read,
     Replace,
     Append,
+    /// Reads text as an editor saved it, in any encoding and with any line ends.
+    Source,
 }
 
 /// A command that the machine cannot answer by itself. Each says which [`Answer`] it expects if all goes well.
@@ -43,6 +46,14 @@ pub enum Request<'a> {
     Delete(&'a str),
     /// `DONE`. The cells start at address 0, each as [`Cell::to_bits`](crate::Cell::to_bits) gives it.
     Save { cells: &'a [u64], path: &'a str },
+    /// The `Text` of the names in a folder, each followed by U+0000. A folder's name ends with a slash.
+    List(&'a str),
+    /// `DONE`. Relative paths start from this folder from now on.
+    Enter(&'a str),
+    /// The `Text` of the path of a new, empty, temporary file, whose name ends as given.
+    Scratch(&'a str),
+    /// `DONE`, once the user has edited the file.
+    Edit(&'a str),
 }
 
 /// What the front end says to a [`Request`].

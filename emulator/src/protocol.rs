@@ -33,6 +33,10 @@ enum Command {
     Delete,
     Save,
     Signal,
+    List,
+    Enter,
+    Scratch,
+    Edit,
 }
 
 impl Command {
@@ -40,7 +44,7 @@ impl Command {
         use Command::*;
         let all = [
             Exit, Memory, Interrupt, Read, Write, Flush, Open, Close, Next, Argument, Cycles, Clock, Probe, Delete,
-            Save, Signal,
+            Save, Signal, List, Enter, Scratch, Edit,
         ];
         all.get(number as usize).copied()
     }
@@ -120,8 +124,12 @@ impl Machine {
             Command::Clock => ask(Request::Clock),
             Command::Probe => ask(Request::Probe(&text(0)?)),
             Command::Delete => ask(Request::Delete(&text(0)?)),
+            Command::List => ask(Request::List(&text(0)?)),
+            Command::Enter => ask(Request::Enter(&text(0)?)),
+            Command::Scratch => ask(Request::Scratch(&text(0)?)),
+            Command::Edit => ask(Request::Edit(&text(0)?)),
             Command::Open => {
-                let (modes, mode) = ([OpenMode::Read, OpenMode::Replace, OpenMode::Append], first()?);
+                let (modes, mode) = ([OpenMode::Source, OpenMode::Replace, OpenMode::Append, OpenMode::Read], first()?);
                 let mode = modes.get(mode as usize).ok_or_else(|| format!("a file has no mode {mode}"))?;
                 ask(Request::Open(*mode, &text(1)?))
             }

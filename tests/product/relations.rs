@@ -21,7 +21,7 @@ fn assert_lookup_and_retract_take_linear_time_in_all() {
                (time (fill-up n #'key)) (look-up n #'key) (time (look-up n #'key)) (time (drain n #'key)))"
         );
         let outcome = Elis::new().program(&program).max_cycles(1_000_000_000).run();
-        let digits = |line: &str| line.replace(|it: char| !it.is_ascii_digit(), "").parse::<u64>().unwrap();
+        let digits = |line: &str| line.split(' ').nth(1).unwrap().replace(',', "").parse::<u64>().unwrap();
         let cycles: Vec<u64> = outcome.status(0).stdout.lines().map(digits).collect();
         for step in 3..6 {
             assert!(cycles[step + 3] < 15 * cycles[step], "{key}: {cycles:?}");

@@ -158,7 +158,7 @@ fn the_microcode_reads_and_prints_while_every_allocation_collects() {
 fn timings(program: &str) -> Vec<u64> {
     let outcome = load(program);
     outcome.status(0);
-    let count = |line: &str| line.chars().filter(char::is_ascii_digit).collect::<String>().parse().expect("a count");
+    let count = |line: &str| line.split(' ').nth(1).unwrap().replace(',', "").parse().expect("a count");
     outcome.stdout.lines().map(count).collect()
 }
 

@@ -35,7 +35,8 @@ fn each_command_reaches_the_front_end_as_its_request() {
         (3, &[5], "", Request::Read(Channel(5))),
         (4, &[1], "é語🙂", Request::Write(Channel::OUTPUT, "é語🙂")),
         (5, &[2], "", Request::Flush(Channel::ERROR)),
-        (6, &[0], "a b", Request::Open(OpenMode::Read, "a b")),
+        (6, &[0], "a b", Request::Open(OpenMode::Source, "a b")),
+        (6, &[3], "f", Request::Open(OpenMode::Read, "f")),
         (6, &[1], "f", Request::Open(OpenMode::Replace, "f")),
         (6, &[2], "f", Request::Open(OpenMode::Append, "f")),
         (7, &[4], "", Request::Close(Channel(4))),
@@ -43,6 +44,10 @@ fn each_command_reaches_the_front_end_as_its_request() {
         (11, &[], "", Request::Clock),
         (12, &[], "f", Request::Probe("f")),
         (13, &[], "f", Request::Delete("f")),
+        (16, &[], "f", Request::List("f")),
+        (17, &[], "f", Request::Enter("f")),
+        (18, &[], "f", Request::Scratch("f")),
+        (19, &[], "f", Request::Edit("f")),
         (14, &[2], "f", Request::Save { cells: &[0, 7], path: "f" }),
     ];
     for (number, data, text, request) in cases {
@@ -78,12 +83,12 @@ fn the_machine_itself_tells_its_memory_and_its_cycles() {
 #[test]
 fn a_bad_request_fails_with_its_reason_and_goes_no_further() {
     let cases: [(u32, &[u32], &str); 7] = [
-        (16, &[1], "the front end has no command 16"),
+        (20, &[1], "the front end has no command 20"),
         (0, &[], "the request is empty"),
         (3, &[], "the request is empty"),
         (4, &[1, 0xd800], "U+D800 is not a character"),
         (12, &[0x11_0000], "U+110000 is not a character"),
-        (6, &[3, 102], "a file has no mode 3"),
+        (6, &[4, 102], "a file has no mode 4"),
         (14, &[600_000, 102], "600000 cells are more than are fitted"),
     ];
     for (number, request, reason) in cases {

@@ -126,7 +126,7 @@ impl World {
     fn reopen(&mut self, now: Cycles, channel: Channel) {
         let mut uses = self.uses.iter().filter(|(_, other, _)| *other == channel).map(|(.., used)| used);
         let Some(Use::Opened(mode, path)) = uses.next() else { return };
-        let mode = if *mode == OpenMode::Read { OpenMode::Read } else { OpenMode::Append };
+        let mode = if *mode == OpenMode::Replace { OpenMode::Append } else { *mode };
         let Answer::Number(number) = self.host.serve(now, Request::Open(mode, path)) else { return };
         for _ in uses.filter(|used| matches!(used, Use::Read(_))) {
             self.host.serve(now, Request::Read(Channel(number)));
@@ -203,6 +203,7 @@ impl FrontEnd for World {
             Request::Argument(number) => {
                 self.arguments.get(number as usize).cloned().map_or(Answer::Nothing, Answer::Text)
             }
+            Request::Edit(_) if self.console == Console::Own => Answer::Failed("the debugger has the screen".into()),
             _ => self.host.serve(now, request),
         }
     }

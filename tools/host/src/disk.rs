@@ -36,6 +36,18 @@ impl Files for Disk {
         }
     }
 
+    fn list(&mut self, folder: &str) -> io::Result<Vec<String>> {
+        crate::desk::list(folder)
+    }
+
+    fn scratch(&mut self, ending: &str) -> io::Result<String> {
+        crate::desk::scratch(ending)
+    }
+
+    fn edit(&mut self, path: &str) -> io::Result<()> {
+        crate::desk::edit(path)
+    }
+
     fn delete(&mut self, path: &str) -> io::Result<()> {
         fs::remove_file(not_a_folder(path)?)
     }

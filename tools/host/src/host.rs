@@ -2,11 +2,15 @@
 
 use std::collections::BTreeMap;
 use std::io::{self, BufReader, BufWriter, ErrorKind, Read, Write};
+use std::path::Path;
+use std::sync::Arc;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use elis_emulator::{Answer, Channel, Cycles, FrontEnd, OpenMode, Request};
+use elis_text::Encoding;
 
-use crate::text::{Decoder, reason};
+use crate::carried::{Carried, is_carried, read_only};
+use crate::text::{Decoder, reason, source};
 
 const FIRST_FILE: u32 = 3;
 /// Channels stay below this, so that none looks like a negative reply.
@@ -34,6 +38,18 @@ pub trait Files {
     /// The full path, or `None` if there is no such file.
     fn probe(&mut self, path: &str) -> io::Result<Option<String>>;
     fn delete(&mut self, path: &str) -> io::Result<()>;
+    /// The names in a folder, in order. That of a folder ends with a slash.
+    fn list(&mut self, _folder: &str) -> io::Result<Vec<String>> {
+        Err(io::Error::other("this front end has no folders"))
+    }
+    /// Makes an empty temporary file whose name has this ending, and returns its path.
+    fn scratch(&mut self, _ending: &str) -> io::Result<String> {
+        Err(io::Error::other("this front end has no temporary files"))
+    }
+    /// Lets the user edit a file, and waits until that is done.
+    fn edit(&mut self, _path: &str) -> io::Result<()> {
+        Err(io::Error::other("this front end has no editor"))
+    }
 }
 
 type Save = Box<dyn FnMut(&[u64], &str) -> io::Result<()> + Send>;
@@ -50,9 +66,13 @@ pub struct Host<C, F> {
     streams: BTreeMap<Channel, Stream>,
     /// Channels are not used again at once, so that a closed one does not reach some other file.
     last_channel: u32,
+    /// Where the machine's relative paths start, once it has said. The process's own working folder never changes.
+    folder: Option<String>,
     arguments: Vec<String>,
+    encoding: Option<Encoding>,
     fixed_clock: Option<u64>,
     save: Save,
+    carried: Carried,
 }
 
 impl<C: Console, F: Files> Host<C, F> {
@@ -63,8 +83,11 @@ impl<C: Console, F: Files> Host<C, F> {
             files,
             streams: BTreeMap::new(),
             last_channel: FIRST_FILE - 1,
+            folder: None,
             arguments: Vec::new(),
+            encoding: None,
             fixed_clock: None,
+            carried: Carried::default(),
             save: Box::new(|_, _| Err(io::Error::other("this front end cannot save images"))),
         }
     }
@@ -74,9 +97,19 @@ impl<C: Console, F: Files> Host<C, F> {
         Host { arguments: arguments.into_iter().map(Into::into).collect(), ..self }
     }
 
+    /// Says how source files are encoded. With `None`, as at first, each one's encoding is guessed.
+    pub fn with_encoding(self, encoding: Option<Encoding>) -> Self {
+        Host { encoding, ..self }
+    }
+
     /// Stops the clock at this many milliseconds since 1970.
     pub fn with_clock(self, milliseconds: u64) -> Self {
         Host { fixed_clock: Some(milliseconds), ..self }
+    }
+
+    /// Offers an image's files for reading, each as `image:` and its name.
+    pub fn with_carried(self, files: BTreeMap<String, Arc<[u8]>>) -> Self {
+        Host { carried: Carried(files), ..self }
     }
 
     /// Says how to carry out `save`, given the cells (see [`Request::Save`]) and the path.
@@ -105,12 +138,38 @@ impl<C: Console, F: Files> Host<C, F> {
         outcome
     }
 
+    /// The path that the machine means.
+    fn located(&self, path: &str) -> String {
+        match &self.folder {
+            Some(folder) if !path.is_empty() && !is_carried(path) => {
+                Path::new(folder).join(path).to_string_lossy().into()
+            }
+            _ => path.into(),
+        }
+    }
+
+    fn enter(&mut self, folder: &str) -> io::Result<()> {
+        self.files.list(folder)?;
+        self.folder = Some(self.files.probe(folder)?.ok_or(ErrorKind::NotFound)?);
+        Ok(())
+    }
+
+    fn keeper(&mut self, path: &str) -> &mut dyn Files {
+        if is_carried(path) { &mut self.carried } else { &mut self.files }
+    }
+
     fn open(&mut self, mode: OpenMode, path: &str) -> io::Result<Channel> {
         // The file may be one that is still being written. What fails here stays buffered, and its channel reports it.
         self.flush_files().ok();
         let stream = match mode {
-            OpenMode::Read => Stream::Reading(BufReader::new(self.files.reader(path)?), Decoder::default()),
-            _ => Stream::Writing(BufWriter::new(self.files.writer(path, mode == OpenMode::Append)?), path.into()),
+            OpenMode::Read => Stream::Reading(BufReader::new(self.keeper(path).reader(path)?), Decoder::exact()),
+            OpenMode::Source => Stream::Reading(
+                BufReader::new(source(self.keeper(path).reader(path)?, self.encoding)?),
+                Decoder::exact(),
+            ),
+            _ => {
+                Stream::Writing(BufWriter::new(self.keeper(path).writer(path, mode == OpenMode::Append)?), path.into())
+            }
         };
         let mut channels = (self.last_channel + 1..CHANNELS).chain(FIRST_FILE..CHANNELS).map(Channel);
         let channel = channels.find(|channel| !self.streams.contains_key(channel));
@@ -154,7 +213,7 @@ impl<C: Console, F: Files> Host<C, F> {
             }
             Request::Write(channel, text) => self.write(channel, text).map(done),
             Request::Flush(channel) => self.flush(channel).map(done),
-            Request::Open(mode, path) => Ok(Answer::Number(self.open(mode, path)?.0)),
+            Request::Open(mode, path) => Ok(Answer::Number(self.open(mode, &self.located(path))?.0)),
             Request::Close(channel) => {
                 let flushed = self.flush(channel);
                 self.streams.remove(&channel);
@@ -162,9 +221,28 @@ impl<C: Console, F: Files> Host<C, F> {
             }
             Request::Argument(number) => Ok(text(self.arguments.get(number as usize).cloned())),
             Request::Clock => Ok(Answer::Time(self.fixed_clock.unwrap_or_else(real_clock))),
-            Request::Probe(path) => self.files.probe(path).map(text),
-            Request::Delete(path) => self.files.delete(path).map(done),
-            Request::Save { cells, path } => (self.save)(cells, path).map(done),
+            Request::Probe(path) => {
+                let path = self.located(path);
+                self.keeper(&path).probe(&path).map(text)
+            }
+            Request::Delete(path) => {
+                let path = self.located(path);
+                self.keeper(&path).delete(&path).map(done)
+            }
+            Request::Save { path, .. } if is_carried(path) => Err(read_only()),
+            Request::Save { cells, path } => {
+                let path = self.located(path);
+                (self.save)(cells, &path).map(done)
+            }
+            Request::List(path) => {
+                Ok(Answer::Text(self.files.list(&self.located(path))?.into_iter().map(|name| name + "\0").collect()))
+            }
+            Request::Enter(path) => self.enter(&self.located(path)).map(done),
+            Request::Scratch(ending) => self.files.scratch(ending).map(Answer::Text),
+            Request::Edit(path) => {
+                self.finish()?;
+                self.files.edit(&self.located(path)).map(done)
+            }
         }
     }
 }

@@ -4,6 +4,8 @@
 //! [`RealHost`] has the process's standard streams and the disk. [`MemoryHost`] touches nothing outside itself, so its
 //! runs repeat exactly. The parts can be mixed: a [`MemoryConsole`] with the [`Disk`] suits a full-screen tool.
 
+mod carried;
+mod desk;
 mod disk;
 mod host;
 mod memory;
