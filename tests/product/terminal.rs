@@ -17,7 +17,9 @@ use rustix::io::{FdFlags, fcntl_setfd};
 use rustix::process::{Pid, Signal, kill_process};
 use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
 use rustix::termios::{LocalModes, Winsize, tcgetattr, tcsetwinsize};
+use tempfile::TempDir;
 
+const WHERE_IS_THE_CURSOR: [u8; 4] = *b"\x1b[6n";
 /// Measures nothing: it only turns a hang into a failure.
 const PATIENCE: Duration = Duration::from_secs(60);
 
@@ -29,6 +31,12 @@ pub struct Terminal {
     /// The program's end, kept to look at its modes.
     line: File,
     parser: vt100::Parser,
+    /// Keys that the terminal has had no room for yet.
+    unsent: Vec<u8>,
+    /// The last few bytes of output.
+    tail: [u8; 4],
+    is_mute: bool,
+    _home: TempDir,
 }
 
 impl Terminal {
@@ -40,15 +48,34 @@ impl Terminal {
         let line = File::from(rustix::fs::open(name, flags, Mode::empty()).unwrap());
         tcsetwinsize(&line, Winsize { ws_row: rows, ws_col: columns, ws_xpixel: 0, ws_ypixel: 0 }).unwrap();
         let end = || line.try_clone().unwrap();
-        command.stdin(end()).stdout(end()).stderr(end()).env("TERM", "xterm-256color");
+        command.stdin(end()).stdout(end()).stderr(end());
+        rustix::fs::fcntl_setfl(&keyboard, OFlags::NONBLOCK).unwrap();
+        // Unless the test says otherwise, the user has a colour terminal, no history and no init file.
+        let home = TempDir::new().expect("a temporary folder");
+        let (history, init) = (home.path().join("history"), home.path().join("init.tao"));
+        let usual = [("TERM", "xterm-256color".into()), ("NO_COLOR", "".into())];
+        for (name, value) in usual.into_iter().chain([("ELIS_HISTORY", history), ("ELIS_INIT", init)]) {
+            if command.get_envs().all(|(given, _)| given != name) {
+                command.env(name, value);
+            }
+        }
         // Crossterm asks the controlling terminal for its size first, and that would be the developer's.
         let child = in_own_session(&command).stdin(end()).stdout(end()).stderr(end()).spawn();
         let child = child.or_else(|_| command.spawn()).expect("elis starts");
-        Terminal { child, keyboard: Some(keyboard.into()), line, parser: vt100::Parser::new(rows, columns, 0) }
+        let (keyboard, parser) = (Some(keyboard.into()), vt100::Parser::new(rows, columns, 0));
+        Terminal { child, keyboard, line, parser, unsent: Vec::new(), tail: [0; 4], is_mute: false, _home: home }
+    }
+
+    /// Makes it a terminal that never says where its cursor is.
+    pub fn mute(&mut self) -> &mut Terminal {
+        self.is_mute = true;
+        self
     }
 
     pub fn press(&mut self, keys: &str) -> &mut Terminal {
-        self.keyboard.as_ref().expect("a terminal").write_all(keys.as_bytes()).unwrap();
+        self.unsent.extend(keys.bytes());
+        let sent = self.keyboard.as_ref().and_then(|mut end| end.write(&self.unsent).ok());
+        self.unsent.drain(..sent.unwrap_or(0));
         self
     }
 
@@ -59,9 +86,15 @@ impl Terminal {
     /// Reads until the screen shows the text.
     #[track_caller]
     pub fn wait_for(&mut self, text: &str) -> &mut Terminal {
+        self.wait_until(text, |screen| screen.contents().contains(text))
+    }
+
+    /// Reads until the screen passes the test.
+    #[track_caller]
+    pub fn wait_until(&mut self, what: &str, test: impl Fn(&vt100::Screen) -> bool) -> &mut Terminal {
         let start = Instant::now();
-        while !self.screen().contents().contains(text) {
-            assert!(start.elapsed() < PATIENCE, "{text:?} never appeared on:\n{}", self.screen().contents());
+        while !test(self.screen()) {
+            assert!(start.elapsed() < PATIENCE, "{what:?} never appeared on:\n{}", self.screen().contents());
             self.read();
         }
         self
@@ -101,12 +134,20 @@ impl Terminal {
 
     /// Waits a moment for output, and says whether any came.
     fn read(&mut self) -> bool {
+        self.press("");
         let moment = Timespec { tv_sec: 0, tv_nsec: 20_000_000 };
         let mut sources: Vec<PollFd> = self.keyboard.iter().map(|end| PollFd::new(end, PollFlags::IN)).collect();
         let (Ok(1), Some(mut end)) = (poll(&mut sources, Some(&moment)), self.keyboard.as_ref()) else { return false };
         let mut bytes = [0; 1 << 14];
         let count = end.read(&mut bytes).unwrap_or(0);
-        self.parser.process(&bytes[..count]);
+        for &byte in &bytes[..count] {
+            self.parser.process(&[byte]);
+            self.tail = [self.tail[1], self.tail[2], self.tail[3], byte];
+            if self.tail == WHERE_IS_THE_CURSOR && !self.is_mute {
+                let (row, column) = self.screen().cursor_position();
+                self.press(&format!("\x1b[{};{}R", row + 1, column + 1));
+            }
+        }
         count > 0
     }
 }

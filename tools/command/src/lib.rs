@@ -1,14 +1,17 @@
 //! The `elis` command. `options` says what may be typed; `boot` finds the image and the microcode that they name; `run`
-//! gives a job to TAO, and `tools` has the commands that give it none. Whatever goes wrong on the way is a `Failure`.
-//! An error in a TAO program is not one: TAO reports it, and chooses the exit status.
+//! gives a job to TAO, and `tools` and `installed` have the commands that give it none. Whatever goes wrong on the way
+//! is a `Failure`. An error in a TAO program is not one: TAO reports it, and chooses the exit status.
 
 mod boot;
 mod debug;
 mod failure;
+mod installed;
+mod listen;
 mod options;
 mod pace;
 mod profile;
 mod run;
+mod script;
 mod stats;
 mod tools;
 
@@ -31,8 +34,11 @@ fn dispatch(Options { command, job, machine }: Options, built_in: &BuiltIn<'_>) 
         Some(Command::Debug(options)) => return debug::debug(&options, &machine, built_in),
         Some(Command::Profile(options)) => return profile::profile(&options, &machine, built_in),
         Some(Command::Bench { names, json }) => tools::bench(&names, json, &machine, built_in),
-        Some(Command::Asm { sources, output, listing }) => tools::asm(&sources, output.as_deref(), listing),
+        Some(Command::Asm { sources, output, listing }) => tools::asm(&sources, output.as_deref(), listing, &machine),
         Some(Command::Disasm { file }) => tools::disasm(file.as_deref(), &machine, built_in),
+        Some(Command::Source { folder }) => installed::source(&folder, built_in),
+        Some(Command::Completions { shell }) => installed::completions(shell),
+        Some(Command::Manual) => installed::manual(),
     }?;
     Ok(ExitCode::SUCCESS)
 }

@@ -16,6 +16,7 @@ use elis_image::Image;
 
 use crate::boot::{self, BuiltIn};
 use crate::failure::Failure;
+use crate::listen::{FORM_WANTED, Keyboard};
 use crate::options::{Job, MachineOptions};
 use crate::pace::Pace;
 use crate::profile::Counts;
@@ -25,9 +26,17 @@ use crate::{debug, stats};
 const SLICE: Cycles = Cycles(1 << 22);
 /// How long it may be left so, for each cell of memory: well over what a collection takes.
 const PATIENCE_CYCLES_PER_CELL: u64 = 400;
+const AT_TERMINAL: [&str; 2] = ["listen", "terminal"];
+/// What a shell reports of a program that SIGHUP ended.
+const HUNG_UP: u8 = 129;
 
 pub fn listen(options: &MachineOptions, built_in: &BuiltIn<'_>) -> Result<ExitCode, Failure> {
-    execute(vec!["listen", if io::stdin().is_terminal() { "terminal" } else { "batch" }], options, built_in)
+    if !io::stdin().is_terminal() {
+        return execute(vec!["listen", "batch"], options, built_in);
+    }
+    let init = elis_editor::init_file();
+    let init = init.as_deref().map(Path::to_string_lossy);
+    execute(AT_TERMINAL.into_iter().chain(init.iter().flat_map(|path| ["init", path])).collect(), options, built_in)
 }
 
 pub fn run(job: &Job, options: &MachineOptions, built_in: &BuiltIn<'_>) -> Result<ExitCode, Failure> {
@@ -35,20 +44,21 @@ pub fn run(job: &Job, options: &MachineOptions, built_in: &BuiltIn<'_>) -> Resul
 }
 
 pub fn arguments(job: &Job) -> Vec<&str> {
+    let given = job.arguments.iter().flat_map(|text| ["argument", text]);
     let loads = job.files.iter().flat_map(|file| ["load", file]);
     let forms = job.forms.iter().flat_map(|form| ["eval", form]);
     // No arguments at all would mean the listener.
-    if job.is_empty() { vec!["eval", ""] } else { loads.chain(forms).collect() }
+    if job.is_empty() { vec!["eval", ""] } else { given.chain(loads).chain(forms).collect() }
 }
 
 fn execute(arguments: Vec<&str>, options: &MachineOptions, built_in: &BuiltIn<'_>) -> Result<ExitCode, Failure> {
     let image = boot::image(options, built_in)?;
     let (mut machine, microcode) = (image.boot(options.memory)?, image.microcode());
     let Some(counts) = Counts::open(options, microcode)? else {
-        return execute_on(&mut machine, &mut *elis_translator::engine(options.engine), arguments, microcode, options);
+        return execute_on(&mut machine, &mut *elis_translator::engine(options.engine), arguments, &image, options);
     };
     let mut engine = Counting::new(options.engine);
-    let status = execute_on(&mut machine, &mut engine, arguments, microcode, options);
+    let status = execute_on(&mut machine, &mut engine, arguments, &image, options);
     counts.add_run(engine.tally()).and(status)
 }
 
@@ -57,10 +67,13 @@ pub fn execute_on(
     machine: &mut Machine,
     engine: &mut dyn Engine,
     arguments: Vec<&str>,
-    microcode: &Microcode,
+    image: &Image,
     options: &MachineOptions,
 ) -> Result<ExitCode, Failure> {
-    let mut host = host(arguments, microcode)?;
+    let microcode = image.microcode();
+    let is_listener = arguments.starts_with(&AT_TERMINAL);
+    let mut host = host(arguments, image)?.with_encoding(options.encoding);
+    host.console.pause_for_input(is_listener);
 
     let start = Instant::now();
     let ending = run_to_end(machine, engine, &mut host, microcode, options);
@@ -70,11 +83,13 @@ pub fn execute_on(
     Ok(status)
 }
 
-/// The real front end, with a job for TAO and a way to save images of this microcode.
-pub fn host(arguments: Vec<&str>, microcode: &Microcode) -> io::Result<RealHost> {
-    let microcode = microcode.clone();
-    let save = move |cells: &[u64], path: &str| Image::new(microcode.clone(), cells.to_vec()).save(Path::new(path));
-    Ok(RealHost::new()?.with_arguments(arguments).with_save(save))
+/// The real front end, with a job for TAO and the image's files, and a way to save images with those and its microcode.
+pub fn host(arguments: Vec<&str>, image: &Image) -> io::Result<RealHost> {
+    let (microcode, files) = (image.microcode().clone(), image.files().clone());
+    let save = move |cells: &[u64], path: &str| {
+        Image::new(microcode.clone(), cells.to_vec()).with_files(files.clone()).save(Path::new(path))
+    };
+    Ok(RealHost::new()?.with_arguments(arguments).with_carried(image.files().clone()).with_save(save))
 }
 
 fn run_to_end(
@@ -89,13 +104,20 @@ fn run_to_end(
     let mut last_calm = machine.cycles();
     let mut pace = options.realtime.then(|| Pace::starting_at(machine.cycles()));
     let slice = if options.realtime { Pace::SLICE } else { SLICE };
+    let mut keyboard: Option<Keyboard<'_>> = None;
+    let new_keyboard = || Keyboard::new(microcode);
     loop {
+        if keyboard.as_ref().is_some_and(Keyboard::is_gone) {
+            return Ok(ExitCode::from(HUNG_UP));
+        }
         let stop = machine.run(engine, host, limit.min(machine.cycles() + slice));
         pace.iter_mut().for_each(|pace| pace.keep(machine.cycles()));
         match stop {
             Stop::Exit(status) => return Ok(u8::try_from(status).map_or(ExitCode::FAILURE, ExitCode::from)),
             Stop::OutputClosed => return Ok(ExitCode::SUCCESS),
             Stop::Signal(FORM_BEGINS) => debug::visit(machine, host, microcode, options)?,
+            Stop::Signal(FORM_WANTED) => keyboard.get_or_insert_with(new_keyboard).is_form_wanted = true,
+            Stop::InputNotReady => keyboard.get_or_insert_with(new_keyboard).answer(machine, &mut host.console)?,
             Stop::Signal(_) => {}
             Stop::Limit if machine.cycles() < limit => {}
             stop => return Err(Failure::Stopped(elis_inspect::explain(microcode, machine, stop))),

@@ -1,5 +1,6 @@
 //! The process's standard streams, and Ctrl-C.
 
+use std::collections::VecDeque;
 use std::io::{self, BufReader, ErrorKind, Read, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -12,6 +13,8 @@ use crate::host::{Console, Host};
 use crate::text::Decoder;
 
 const BUFFER_BYTES: usize = 1 << 16;
+/// More than any screen is wide.
+const LAST_LINE_BYTES: usize = 1 << 12;
 /// How long output may stay in the buffer while the machine computes.
 const FLUSH_INTERVAL: Duration = Duration::from_millis(20);
 
@@ -44,6 +47,11 @@ pub struct Terminal {
     /// An error from a flush that no command asked for. The next command reports it.
     unreported: Option<io::Error>,
     interrupt: Arc<AtomicBool>,
+    was_interrupted: bool,
+    /// Input that comes before the stream's. `None` is an end of the input.
+    supplied: VecDeque<Option<char>>,
+    pauses: bool,
+    last_line: String,
 }
 
 impl Terminal {
@@ -64,6 +72,10 @@ impl Terminal {
             flushed: Instant::now(),
             unreported: None,
             interrupt,
+            was_interrupted: false,
+            supplied: VecDeque::new(),
+            pauses: false,
+            last_line: String::new(),
         }
     }
 
@@ -71,18 +83,67 @@ impl Terminal {
     pub fn interrupt_flag(&self) -> Arc<AtomicBool> {
         Arc::clone(&self.interrupt)
     }
+
+    /// Leaves the input stream to a line editor: a read that finds nothing supplied pauses the machine.
+    pub fn pause_for_input(&mut self, pauses: bool) {
+        self.pauses = pauses;
+    }
+
+    /// Gives text for the machine to read.
+    pub fn supply(&mut self, text: &str) {
+        self.supplied.extend(text.chars().map(Some));
+    }
+
+    /// Gives one end of the input, as Ctrl-D does.
+    pub fn supply_end(&mut self) {
+        self.supplied.push_back(None);
+    }
+
+    /// The unfinished last line of output, which a line editor takes over as its prompt.
+    pub fn take_last_line(&mut self) -> String {
+        std::mem::take(&mut self.last_line)
+    }
+
+    /// Whether the machine has been interrupted since this was last asked.
+    pub fn take_was_interrupted(&mut self) -> bool {
+        std::mem::take(&mut self.was_interrupted)
+    }
+
+    fn take_interrupt(&mut self) -> bool {
+        let is_raised = self.interrupt.swap(false, Ordering::Relaxed);
+        if is_raised {
+            self.was_interrupted = true;
+            self.supplied.clear();
+        }
+        is_raised
+    }
+
+    fn follow_last_line(&mut self, text: &str) {
+        let start = text.rfind(['\n', '\r']).inspect(|_| self.last_line.clear()).map_or(0, |end| end + 1);
+        if self.last_line.len() < LAST_LINE_BYTES {
+            self.last_line.push_str(&text[start..]);
+        }
+    }
 }
 
 impl Console for Terminal {
     fn read(&mut self) -> io::Result<Option<char>> {
         self.flush()?;
-        self.decoder.next(&mut self.input)
+        match self.supplied.pop_front() {
+            Some(supplied) => Ok(supplied),
+            None if !self.pauses => self.decoder.next(&mut self.input),
+            None if self.take_interrupt() => Err(ErrorKind::Interrupted.into()),
+            None => Err(ErrorKind::WouldBlock.into()),
+        }
     }
 
     fn write(&mut self, channel: Channel, text: &str) -> io::Result<()> {
         if channel != self.channel || self.buffer.len() >= BUFFER_BYTES || self.unreported.is_some() {
             self.flush()?;
             self.channel = channel;
+        }
+        if self.pauses {
+            self.follow_last_line(text);
         }
         self.buffer.push_str(text);
         Ok(())
@@ -105,7 +166,7 @@ impl Console for Terminal {
         if !self.buffer.is_empty() && self.flushed.elapsed() >= FLUSH_INTERVAL {
             self.unreported = self.flush().err();
         }
-        self.interrupt.swap(false, Ordering::Relaxed)
+        self.take_interrupt()
     }
 }
 

@@ -32,6 +32,7 @@ mod print;
 mod source;
 mod stack;
 mod view;
+mod vocabulary;
 
 use elis_assembler::Microcode;
 use elis_emulator::{Address, Machine, Stop};

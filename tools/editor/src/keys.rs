@@ -1,0 +1,100 @@
+//! Emacs keys, with an Enter and a Tab that know Lisp.
+//!
+//! A terminal may send a paste as plain keys. A key with another already waiting behind it is taken for part of one:
+//! its Tab is a tab, and its lines bring their own indentation.
+
+use std::time::Duration;
+
+use crossterm::event::{self, Event, KeyCode, KeyModifiers};
+use reedline::{EditCommand, EditMode, Emacs, PromptEditMode, ReedlineEvent, ReedlineRawEvent};
+
+use crate::complete::stem;
+use crate::draft::{Draft, Shared};
+use crate::indent::indentation;
+
+pub const MENU: &str = "names";
+const PLAIN: KeyModifiers = KeyModifiers::NONE;
+const CONTROL: KeyModifiers = KeyModifiers::CONTROL;
+
+pub fn key_is_waiting() -> bool {
+    // Given no time at all, crossterm would not look.
+    event::poll(Duration::from_millis(2)).unwrap_or(false)
+}
+
+pub struct Keys {
+    emacs: Emacs,
+    draft: Shared,
+    is_lisp: bool,
+    follows_return: bool,
+}
+
+impl Keys {
+    pub fn new(draft: Shared, is_lisp: bool) -> Keys {
+        Keys { emacs: Emacs::default(), draft, is_lisp, follows_return: false }
+    }
+
+    /// What a key does, where that is not `reedline`'s usual.
+    fn own_meaning(&mut self, modifiers: KeyModifiers, code: KeyCode) -> Option<ReedlineEvent> {
+        let mut draft = self.draft.get();
+        let (is_pasted, was_typed_ahead) = (key_is_waiting(), draft.is_typed_ahead);
+        draft.is_typed_ahead &= is_pasted;
+        let follows_return = std::mem::replace(&mut self.follows_return, code == KeyCode::Enter && is_pasted);
+        let is_in_form = self.is_lisp && !draft.is_searching;
+        Some(match (modifiers, code) {
+            (CONTROL, KeyCode::Char('j')) if follows_return => ReedlineEvent::None,
+            (PLAIN, KeyCode::Enter) | (CONTROL, KeyCode::Char('j')) if is_in_form && !is_pasted => {
+                let enter = ReedlineEvent::Multiple(vec![ReedlineEvent::Enter, insert(margin(&draft))]);
+                ReedlineEvent::UntilFound(vec![ReedlineEvent::MenuAccept, enter])
+            }
+            (PLAIN, KeyCode::Enter) | (CONTROL, KeyCode::Char('j')) => ReedlineEvent::Enter,
+            (KeyModifiers::ALT, KeyCode::Enter) if is_in_form => insert(format!("\n{}", margin(&draft))),
+            (PLAIN, KeyCode::Tab) if is_in_form && !is_pasted => tab(&draft),
+            (PLAIN, KeyCode::Tab) => insert("\t".into()),
+            (_, KeyCode::BackTab) => ReedlineEvent::MenuPrevious,
+            // A Ctrl-D that was typed while the terminal collected whole lines is left in its queue as a zero.
+            (CONTROL, KeyCode::Char(' ')) if was_typed_ahead => ReedlineEvent::CtrlD,
+            (CONTROL, KeyCode::Char('g')) => ReedlineEvent::Esc,
+            // Ctrl-_ and Ctrl-/ send the same code as Ctrl-7.
+            (CONTROL, KeyCode::Char('7' | '_' | '/')) => ReedlineEvent::Edit(vec![EditCommand::Undo]),
+            (CONTROL, KeyCode::Char('z')) => ReedlineEvent::ExecuteHostCommand("suspend".into()),
+            _ => return None,
+        })
+    }
+}
+
+impl EditMode for Keys {
+    fn parse_event(&mut self, event: ReedlineRawEvent) -> ReedlineEvent {
+        let event = Event::from(event);
+        let own = if let Event::Key(key) = &event { self.own_meaning(key.modifiers, key.code) } else { None };
+        let usual = || ReedlineRawEvent::try_from(event).ok().map(|event| self.emacs.parse_event(event));
+        own.or_else(usual).unwrap_or(ReedlineEvent::None)
+    }
+
+    fn edit_mode(&self) -> PromptEditMode {
+        PromptEditMode::Emacs
+    }
+}
+
+fn insert(text: String) -> ReedlineEvent {
+    ReedlineEvent::Edit(vec![EditCommand::InsertString(text)])
+}
+
+fn margin(draft: &Draft) -> String {
+    " ".repeat(indentation(draft.before_cursor()))
+}
+
+/// Completes what is before the cursor. In a line's margin, it indents the line.
+fn tab(draft: &Draft) -> ReedlineEvent {
+    let before = draft.before_cursor();
+    match before.rsplit_once('\n') {
+        Some((above, line)) if line.trim().is_empty() => {
+            let after = draft.text[before.len()..].chars().take_while(|&c| c == ' ' || c == '\t');
+            let edits = line.chars().map(|_| EditCommand::Backspace).chain(after.map(|_| EditCommand::Delete));
+            ReedlineEvent::Edit(edits.chain([EditCommand::InsertString(" ".repeat(indentation(above)))]).collect())
+        }
+        _ if stem(before).is_some() => {
+            ReedlineEvent::UntilFound(vec![ReedlineEvent::Menu(MENU.into()), ReedlineEvent::MenuNext])
+        }
+        _ => ReedlineEvent::MenuNext,
+    }
+}

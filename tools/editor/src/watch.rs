@@ -1,0 +1,50 @@
+//! Two threads that sleep until the terminal goes away, or a signal asks the process to end.
+
+use std::io;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread;
+use std::time::Duration;
+
+use crossterm::terminal::is_raw_mode_enabled;
+use rustix::event::{PollFd, PollFlags, poll};
+use signal_hook::consts::{SIGHUP, SIGQUIT, SIGTERM, SIGTSTP};
+use signal_hook::iterator::Signals;
+use signal_hook::low_level::{emulate_default_handler, raise};
+
+/// How long the rest of the program has to end by itself, and tidily.
+const GRACE: Duration = Duration::from_millis(500);
+
+/// Sets `is_gone`, and then `interrupt`, when the terminal hangs up.
+pub fn start(interrupt: Arc<AtomicBool>, is_editing: Arc<AtomicBool>, is_gone: Arc<AtomicBool>) -> io::Result<()> {
+    let mut signals = Signals::new([SIGHUP, SIGQUIT, SIGTERM])?;
+    thread::Builder::new().spawn(move || {
+        let Some(signal) = signals.forever().next() else { return };
+        if is_editing.load(Ordering::SeqCst) {
+            // The editor draws on standard error. Holding that keeps it from undoing this.
+            std::mem::forget(io::stderr().lock());
+            crate::editor::give_back();
+        } else if is_raw_mode_enabled().unwrap_or(false) {
+            // The debugger has the terminal, and gives it back itself.
+            thread::sleep(GRACE);
+        }
+        emulate_default_handler(signal).ok();
+    })?;
+    thread::Builder::new().spawn(move || {
+        let input = io::stdin();
+        let mut terminal = [PollFd::new(&input, PollFlags::empty())];
+        while poll(&mut terminal, None) == Err(rustix::io::Errno::INTR) {}
+        if terminal[0].revents().contains(PollFlags::HUP) {
+            is_gone.store(true, Ordering::SeqCst);
+            interrupt.store(true, Ordering::SeqCst);
+            thread::sleep(GRACE);
+            std::process::exit(128 + SIGHUP);
+        }
+    })?;
+    Ok(())
+}
+
+/// Stops the process until the shell continues it.
+pub fn suspend() {
+    raise(SIGTSTP).ok();
+}
