@@ -43,6 +43,6 @@ mod wcs;
 pub use diagnostic::Errors;
 pub use microcode::{Microcode, assemble};
 pub use register::{Register, RegisterSet};
-pub use source::{Location, ReadError, SourceFile, read_sources};
+pub use source::{Location, ReadError, SourceFile, read_sources, read_sources_as};
 pub use symbols::{Contract, Item, Record, Routine, Symbols};
 pub use wcs::WcsError;

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
+use elis_text::{Encoding, TextError};
 use serde::{Deserialize, Serialize};
 
 /// One file of microcode.
@@ -15,8 +16,7 @@ pub struct SourceFile {
 impl SourceFile {
     /// Drops a byte order mark and a closing Ctrl-Z, and turns CRLF and CR into LF.
     pub fn new(name: impl Into<String>, text: &str) -> SourceFile {
-        let text = text.strip_prefix('\u{feff}').unwrap_or(text).trim_end_matches('\u{1a}');
-        SourceFile { name: name.into(), text: text.replace("\r\n", "\n").replace('\r', "\n") }
+        SourceFile { name: name.into(), text: elis_text::tidy(text) }
     }
 
     /// What errors and listings call the file.
@@ -76,10 +76,8 @@ impl Expansions {
 pub enum ReadError {
     #[error("cannot read {}: {cause}", path.display())]
     Io { path: PathBuf, cause: io::Error },
-    #[error("{}:{line}: this is not UTF-8 text; microcode source must be saved as UTF-8", path.display())]
-    NotText { path: PathBuf, line: usize },
-    #[error("{} is over {MAX_FILE_MEGABYTES} MB, too large to be microcode source", path.display())]
-    TooLarge { path: PathBuf },
+    #[error("cannot read {}: {cause}", path.display())]
+    NotText { path: PathBuf, cause: TextError },
     #[error("{} holds no .mic file", path.display())]
     EmptyFolder { path: PathBuf },
 }
@@ -88,11 +86,16 @@ const MAX_FILE_MEGABYTES: u64 = 16;
 
 /// Reads files, and the `.mic` files of folders in order of name. Hidden files in a folder are passed over.
 pub fn read_sources(paths: &[impl AsRef<Path>]) -> Result<Vec<SourceFile>, ReadError> {
+    read_sources_as(paths, None)
+}
+
+/// The same as [`read_sources`], in an encoding that is known.
+pub fn read_sources_as(paths: &[impl AsRef<Path>], encoding: Option<Encoding>) -> Result<Vec<SourceFile>, ReadError> {
     let mut files = Vec::new();
     for path in paths.iter().map(AsRef::as_ref) {
         let members = if path.is_dir() { folder_members(path)? } else { vec![path.to_owned()] };
         for member in members {
-            files.push(read_file(member)?);
+            files.push(read_file(member, encoding)?);
         }
     }
     Ok(files)
@@ -110,41 +113,11 @@ fn folder_members(folder: &Path) -> Result<Vec<PathBuf>, ReadError> {
     if paths.is_empty() { Err(ReadError::EmptyFolder { path: folder.to_owned() }) } else { Ok(paths) }
 }
 
-fn read_file(path: PathBuf) -> Result<SourceFile, ReadError> {
-    use io::Read;
-
-    let limit = MAX_FILE_MEGABYTES << 20;
-    let mut bytes = Vec::new();
-    match fs::File::open(&path).and_then(|file| file.take(limit + 1).read_to_end(&mut bytes)) {
-        Err(cause) => return Err(ReadError::Io { path, cause }),
-        Ok(length) if length as u64 > limit => return Err(ReadError::TooLarge { path }),
-        Ok(_) => {}
+fn read_file(path: PathBuf, encoding: Option<Encoding>) -> Result<SourceFile, ReadError> {
+    let file = fs::File::open(&path).map_err(TextError::Io);
+    match file.and_then(|file| elis_text::read(file, encoding, MAX_FILE_MEGABYTES)) {
+        Ok(text) => Ok(SourceFile { name: path.display().to_string(), text }),
+        Err(TextError::Io(cause)) => Err(ReadError::Io { path, cause }),
+        Err(cause) => Err(ReadError::NotText { path, cause }),
     }
-    let (text, is_whole) = decode(&bytes);
-    if is_whole {
-        return Ok(SourceFile::new(path.display().to_string(), &text));
-    }
-    Err(ReadError::NotText { path, line: SourceFile::new("", &text).text.split('\n').count() })
-}
-
-/// The text up to the first fault, and whether that is all of it. UTF-16 is known by its byte order mark.
-fn decode(bytes: &[u8]) -> (String, bool) {
-    let (mut text, is_whole) = match bytes {
-        [0xff, 0xfe, ..] => decode_utf16(bytes, u16::from_le_bytes),
-        [0xfe, 0xff, ..] => decode_utf16(bytes, u16::from_be_bytes),
-        _ => {
-            let valid = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
-            (valid.to_owned(), valid.len() == bytes.len())
-        }
-    };
-    let Some(nul) = text.find('\0') else { return (text, is_whole) };
-    text.truncate(nul);
-    (text, false)
-}
-
-fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> (String, bool) {
-    let (pairs, odd) = bytes.as_chunks();
-    let text: String = char::decode_utf16(pairs.iter().copied().map(unit)).map_while(Result::ok).collect();
-    let is_whole = odd.is_empty() && text.encode_utf16().count() == pairs.len();
-    (text, is_whole)
 }

@@ -57,7 +57,7 @@ pub fn debug(debug: &DebugOptions, options: &MachineOptions, built_in: &BuiltIn<
         return Err(Failure::Usage("the form to debug is empty"));
     }
     let image = boot::image(options, built_in)?;
-    let host = SharedHost::new(run::host(debug.arguments(), image.microcode())?);
+    let host = SharedHost::new(run::host(debug.arguments(), &image)?.with_encoding(options.encoding));
     let console = if debug.script.is_some() { Console::Hosts } else { Console::Own };
     let mut session = host.session(image.boot(options.memory)?, image.microcode(), console, options);
     if debug.form.is_some() {
@@ -66,7 +66,7 @@ pub fn debug(debug: &DebugOptions, options: &MachineOptions, built_in: &BuiltIn<
 
     let start = Instant::now();
     let ending = match &debug.script {
-        Some(path) => follow_script(&mut session, path),
+        Some(path) => follow_script(&mut session, path, options),
         None => open_screen(&mut session, options),
     };
     let flushed = host.0.borrow_mut().finish();
@@ -75,8 +75,8 @@ pub fn debug(debug: &DebugOptions, options: &MachineOptions, built_in: &BuiltIn<
     Ok(status)
 }
 
-fn follow_script(session: &mut Session, path: &Path) -> Result<ExitCode, Failure> {
-    match run_script(session, path)? {
+fn follow_script(session: &mut Session, path: &Path, options: &MachineOptions) -> Result<ExitCode, Failure> {
+    match run_script(session, path, options.encoding)? {
         Ending::Finished => Ok(ExitCode::SUCCESS),
         Ending::Interrupted => Ok(STATUS_INTERRUPTED.into()),
         Ending::NeverBegan(status) => never_began(status),

@@ -5,12 +5,15 @@ use std::path::PathBuf;
 use clap::builder::{PathBufValueParser, PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::parser::ValueSource;
-use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
+use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueHint};
+use clap_complete::Shell;
 use elis_bench::{BENCHMARKS, Benchmark};
 use elis_emulator::{Cycles, EngineKind, Memory};
+use elis_text::Encoding;
 
 use crate::debug::DebugOptions;
 use crate::profile::ProfileOptions;
+use crate::script;
 
 /// NTT's ELIS Lisp machine, emulated cycle by cycle and running TAO. With no arguments, it starts the listener.
 #[derive(Debug, Parser)]
@@ -59,16 +62,32 @@ pub enum Command {
         #[arg(value_name = "FILE.wcs")]
         file: Option<PathBuf>,
     },
+    /// Write out the source of the built-in microcode and of TAO
+    Source {
+        /// Where to make the folders microcode and tao; nothing is overwritten
+        #[arg(value_name = "FOLDER", value_hint = ValueHint::DirPath)]
+        folder: PathBuf,
+    },
+    /// Print a script that completes this command in a shell
+    Completions {
+        /// The shell that will read it
+        shell: Shell,
+    },
+    /// Print the manual page, for man
+    Manual,
 }
 
 #[derive(Debug, Args)]
 pub struct Job {
     /// Source to load: TAO, or plain Lisp if it ends in .lisp
-    #[arg(value_name = "FILE")]
+    #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub files: Vec<String>,
     /// Evaluate a form after the files, and print its value
     #[arg(short = 'e', long = "eval", value_name = "FORM", allow_hyphen_values = true)]
     pub forms: Vec<String>,
+    /// Strings for the program, in *arguments*; after a FILE that starts with #!, the -- is left out
+    #[arg(value_name = "ARG", last = true)]
+    pub arguments: Vec<String>,
 }
 
 impl Job {
@@ -92,6 +111,9 @@ pub struct MachineOptions {
     /// The reference engine, or the fastest; results and counts are the same
     #[arg(long, global = true, value_name = "step|fast", default_value_t)]
     pub engine: EngineKind,
+    /// How source files are encoded, where a guess would be wrong: shift_jis, euc-jp, windows-1252...
+    #[arg(long, global = true, value_name = "NAME")]
+    pub encoding: Option<Encoding>,
     /// Draw with ASCII alone
     #[arg(long, global = true)]
     pub ascii: bool,
@@ -122,7 +144,8 @@ impl Options {
     /// Exits, with status 2, if the arguments are bad.
     pub fn from_arguments() -> Options {
         let mut command = Options::command();
-        let matches = command.get_matches_mut();
+        let arguments = script::separate_arguments(std::env::args_os().collect(), &command);
+        let matches = command.try_get_matches_from_mut(arguments).unwrap_or_else(|error| error.exit());
         let options = Options::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
         // The machine's options may stand before a command's name, so clap takes all of them with any command.
         if let (Some(chosen), Some(name)) = (&options.command, matches.subcommand_name()) {
@@ -133,6 +156,13 @@ impl Options {
             if let Some(message) = unused.map(|argument| format!("'{argument}' has no use there, with '{name}'")) {
                 command.error(ErrorKind::ArgumentConflict, message).exit();
             }
+        }
+        let job = match &options.command {
+            Some(Command::Run(job)) => job,
+            _ => &options.job,
+        };
+        if job.is_empty() && !job.arguments.is_empty() {
+            command.error(ErrorKind::MissingRequiredArgument, "give a FILE or -e FORM before the '--'").exit();
         }
         if let Some(Command::Profile(profile)) = &options.command
             && profile.job.is_empty()
@@ -148,7 +178,9 @@ impl Command {
     /// Whether the command heeds one of the arguments that can precede it.
     fn uses(&self, argument: &str) -> bool {
         match self {
-            _ if matches!(argument, "files" | "forms") => false,
+            _ if matches!(argument, "files" | "forms" | "arguments") => false,
+            Command::Source { .. } | Command::Completions { .. } | Command::Manual => false,
+            _ if argument == "encoding" => true,
             Command::Profile(_) => true,
             _ if matches!(argument, "counts" | "realtime") => matches!(self, Command::Run(_)),
             Command::Run(_) | Command::Debug(_) => true,

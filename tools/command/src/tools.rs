@@ -3,15 +3,15 @@
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use elis_assembler::{assemble, read_sources};
+use elis_assembler::{assemble, read_sources_as};
 use elis_bench::{BENCHMARKS, Benchmark, Rig};
 
 use crate::boot::{self, BuiltIn};
 use crate::failure::{Failure, print};
 use crate::options::MachineOptions;
 
-pub fn asm(sources: &[PathBuf], output: Option<&Path>, listing: bool) -> Result<(), Failure> {
-    let microcode = assemble(read_sources(sources)?)?;
+pub fn asm(sources: &[PathBuf], output: Option<&Path>, listing: bool, options: &MachineOptions) -> Result<(), Failure> {
+    let microcode = assemble(read_sources_as(sources, options.encoding)?)?;
     if let Some(path) = output {
         let is_source = |full: PathBuf| {
             microcode.files().iter().any(|file| fs::canonicalize(file.name()).is_ok_and(|it| it == full))
@@ -26,7 +26,7 @@ pub fn asm(sources: &[PathBuf], output: Option<&Path>, listing: bool) -> Result<
 
 pub fn disasm(file: Option<&Path>, options: &MachineOptions, built_in: &BuiltIn<'_>) -> Result<(), Failure> {
     let source = match file.or(options.microcode.as_deref()) {
-        Some(path) => boot::microcode(path)?.disassemble(),
+        Some(path) => boot::microcode(path, options)?.disassemble(),
         None => boot::saved_image(options.image.as_deref(), built_in)?.microcode().disassemble(),
     };
     print(io::stdout(), &source)

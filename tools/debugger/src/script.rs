@@ -1,11 +1,10 @@
 //! `--script`: commands from a file, with what they print going to the host's output.
 
 use std::fs::File;
-use std::io::Read;
 use std::path::Path;
 
-use elis_assembler::SourceFile;
 use elis_emulator::{Answer, Cycles};
+use elis_text::Encoding;
 
 use crate::error::Error;
 use crate::reason::{Reason, Status};
@@ -26,9 +25,10 @@ pub enum Ending {
 }
 
 /// Brings the session to its first stop, and carries out each line. An error names the file and the line.
-pub fn run_script(session: &mut Session, path: &Path) -> Result<Ending, Error> {
+pub fn run_script(session: &mut Session, path: &Path, encoding: Option<Encoding>) -> Result<Ending, Error> {
     let name = path.display().to_string();
-    let script = read(path, &name)?;
+    let script = File::open(path).and_then(|file| Ok(elis_text::read(file, encoding, MOST_MEGABYTES)?));
+    let script = script.map_err(|error| Error::io("read", &name, &error))?;
     let mut was_interrupted = false;
     settle(session)?;
     match session.reason {
@@ -36,7 +36,7 @@ pub fn run_script(session: &mut Session, path: &Path) -> Result<Ending, Error> {
         Reason::Paused => return Ok(Ending::Interrupted),
         _ => say(session, &session.stop_report())?,
     };
-    for (number, line) in (1..).zip(script.text().lines()) {
+    for (number, line) in (1..).zip(script.lines()) {
         let text = carry_out(session, line, &mut was_interrupted);
         let text = text.map_err(|error| Error::new(format!("{name}:{number}: {error}")))?;
         if !say(session, &text)? || session.has_quit || session.reason == Reason::OutputClosed {
@@ -80,23 +80,4 @@ fn say(session: &mut Session, text: &str) -> Result<bool, Error> {
         Answer::Failed(cause) => Err(Error::file("write", "the output", cause)),
         answer => Ok(answer != Answer::OutputClosed),
     }
-}
-
-/// The text, without a byte order mark and with any kind of line end made a newline.
-fn read(path: &Path, name: &str) -> Result<SourceFile, Error> {
-    let (mut bytes, limit) = (Vec::new(), MOST_MEGABYTES << 20);
-    let read = File::open(path).and_then(|file| file.take(limit + 1).read_to_end(&mut bytes));
-    if read.map_err(|error| Error::io("read", name, &error))? as u64 > limit {
-        return Err(Error::file("read", name, format!("a script may have up to {MOST_MEGABYTES} MB")));
-    }
-    let utf16 = |unit: fn([u8; 2]) -> u16| {
-        String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<u16>>())
-    };
-    // Bytes that are not UTF-8 do no harm in a comment, and anywhere else they make a command that is refused.
-    let text = match bytes.as_slice() {
-        [0xff, 0xfe, ..] => utf16(u16::from_le_bytes),
-        [0xfe, 0xff, ..] => utf16(u16::from_be_bytes),
-        _ => String::from_utf8_lossy(&bytes).into(),
-    };
-    Ok(SourceFile::new(name, &text))
 }

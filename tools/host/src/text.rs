@@ -1,7 +1,10 @@
 //! Characters from bytes, and reasons from errors.
 
-use std::io::{self, BufRead, ErrorKind};
+use std::io::{self, BufRead, Cursor, ErrorKind, Read};
 
+use elis_text::Encoding;
+
+const SOURCE_MEGABYTES: u64 = 64;
 const BYTE_ORDER_MARK: char = '\u{feff}';
 
 /// What went wrong, in words fit to follow a path and a colon.
@@ -14,7 +17,12 @@ pub fn reason(error: &io::Error) -> String {
     }
 }
 
-/// Decodes UTF-8. It drops a byte order mark at the start, and makes a newline of CR LF and of CR alone.
+/// A source file as clean UTF-8. All of it is read first, since its last line may be what shows its encoding.
+pub(crate) fn source(file: impl Read, encoding: Option<Encoding>) -> io::Result<Box<dyn Read + Send>> {
+    Ok(Box::new(Cursor::new(elis_text::read(file, encoding, SOURCE_MEGABYTES)?)))
+}
+
+/// Decodes UTF-8. Unless it is exact, it drops a byte order mark at the start, and makes a newline of CR LF and of CR.
 ///
 /// It never reads ahead of the character that it returns, and an error from the source loses nothing.
 #[derive(Clone, Debug, Default)]
@@ -23,14 +31,20 @@ pub(crate) struct Decoder {
     partial: Vec<u8>,
     previous: Option<char>,
     newlines: u64,
+    is_exact: bool,
 }
 
 impl Decoder {
+    pub fn exact() -> Decoder {
+        Decoder { is_exact: true, ..Decoder::default() }
+    }
+
     /// The next character, or `None` at the end. Bytes that are not UTF-8 give one error and are skipped.
     pub fn next(&mut self, source: &mut dyn BufRead) -> io::Result<Option<char>> {
         while let Some(character) = self.decode(source)? {
             match (self.previous.replace(character), character) {
-                (None, BYTE_ORDER_MARK) | (Some('\r'), '\n') => {}
+                _ if self.is_exact && character != '\n' => return Ok(Some(character)),
+                (None, BYTE_ORDER_MARK) | (Some('\r'), '\n') if !self.is_exact => {}
                 (_, '\r' | '\n') => {
                     self.newlines += 1;
                     return Ok(Some('\n'));

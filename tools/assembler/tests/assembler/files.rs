@@ -29,11 +29,12 @@ fn line_ends_and_byte_order_marks_change_nothing() {
 }
 
 #[test]
-fn what_is_not_text_is_refused_with_its_line() {
-    assert!(matches!(read(b"nop\r\n; caf\xe9\n"), Err(ReadError::NotText { line: 2, .. })));
-    assert!(matches!(read(b"\xff\xfe\n\0\0\xd8"), Err(ReadError::NotText { line: 2, .. })));
-    assert!(matches!(read(&build(SAMPLE).to_bytes()), Err(ReadError::NotText { line: 1, .. })));
-    assert!(matches!(read(&vec![b' '; 17 << 20]), Err(ReadError::TooLarge { .. })));
+fn what_is_not_text_is_refused_with_the_reason() {
+    let reason = |bytes: &[u8]| read(bytes).unwrap_err().to_string();
+    assert!(reason(b"\xef\xbb\xbfnop\r\n; caf\xe9\n").contains("line 2 is not UTF-8"));
+    assert!(reason(b"\xff\xfe\n\0\0\xd8").contains("line 2 is not UTF-16LE"));
+    assert!(reason(&build(SAMPLE).to_bytes()).contains("binary"));
+    assert!(reason(&vec![b' '; 17 << 20]).contains("over 16 MB"));
 }
 
 #[test]

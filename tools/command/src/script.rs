@@ -1,0 +1,37 @@
+//! `#!` scripts. The system runs one as `elis FILE ARG...`, and the arguments are the script's, whatever they look like.
+
+use std::ffi::OsString;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use clap::{Arg, Command};
+
+/// The command line, with `--` after its first file if that is a script.
+pub fn separate_arguments(mut words: Vec<OsString>, command: &Command) -> Vec<OsString> {
+    let mut index = 1;
+    while let Some(word) = words.get(index).map(|word| word.to_string_lossy()) {
+        if word == "--" || word == "help" || command.find_subcommand(&*word).is_some() {
+            break;
+        }
+        if !word.starts_with('-') {
+            if is_script(Path::new(&words[index])) {
+                words.insert(index + 1, "--".into());
+            }
+            break;
+        }
+        index += 1 + usize::from(command.get_arguments().any(|option| takes_next_word(option, &word)));
+    }
+    words
+}
+
+fn takes_next_word(option: &Arg, word: &str) -> bool {
+    let spellings = [option.get_long().map(|name| format!("--{name}")), option.get_short().map(|it| format!("-{it}"))];
+    option.get_action().takes_values() && spellings.iter().flatten().any(|spelling| spelling == word)
+}
+
+/// A pipe is never one, since a look at it would take its first bytes away.
+fn is_script(path: &Path) -> bool {
+    let mut start = [0; 2];
+    path.is_file() && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start == *b"#!"
+}
