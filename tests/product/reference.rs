@@ -10,9 +10,6 @@ Every public name, by family. `(documentation 'name)` gives the same text. [The 
 and a name that Common Lisp has takes the keywords that it takes there. A test makes this page from the docstrings:
 `ELIS_UPDATE_DOCS=1 cargo test --test product reference::`.
 ";
-/// Public, and not yet defined.
-const RESERVED: [&str; 1] = ["save-image"];
-
 /// The name, kind, usage and docstring of each symbol of the oblist `tao`.
 fn entries() -> Vec<[String; 4]> {
     let outcome = load(include_str!("programs/reference.tao"));
@@ -20,8 +17,7 @@ fn entries() -> Vec<[String; 4]> {
         let fields: Vec<String> = line.split_terminator('\t').map(str::to_owned).collect();
         fields.try_into().unwrap_or_else(|_| panic!("a docstring must be one line: {line}"))
     };
-    let all = outcome.status(0).stdout.lines().map(fields);
-    all.filter(|[name, ..]: &[String; 4]| !RESERVED.contains(&name.as_str())).collect()
+    outcome.status(0).stdout.lines().map(fields).collect()
 }
 
 /// The `;;` headings of `exports.tao`, each with the words under it.

@@ -1,29 +1,25 @@
 //! Saved images. An [`Image`] is the low cells of main memory together with the [`Microcode`] that gives them their
 //! meaning, so it boots whatever microcode a later release has built in. It holds no registers: the machine starts from
 //! reset, and the microcode finds its way from what is in memory.
-//!
-//! | bytes | holds |
-//! |---|---|
-//! | 8 | the magic number, `ELIS\0IMG` |
-//! | 4 | the format's version |
-//! | 4 | the length of the microcode, in bytes |
-//! | 4 | the number of cells |
-//! | | the microcode as a `.wcs` file, which names the version of the machine that it needs |
-//! | 8 each | the cells from address 0, `car` first |
-//! | 4 | the CRC-32 of all that comes before |
-//!
-//! Numbers are little-endian.
+//! It also carries named files, which the machine can read. `docs/formats.md` gives the format.
 
-use std::fs::{self, File};
-use std::io::{self, Read, Write};
+mod atomic;
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::Path;
+use std::sync::Arc;
 
 use elis_assembler::{Microcode, WcsError};
 use elis_emulator::{Cell, Machine, Memory, MemoryError};
 
+pub use atomic::write_atomically;
+
 const MAGIC: &[u8; 8] = b"ELIS\0IMG";
 const VERSION: u32 = 1;
 const CELL_BYTES: usize = 8;
+const SOURCE_EXTENSIONS: [&str; 6] = ["tao", "lisp", "lsp", "cl", "pl", "mic"];
 
 /// Why a file is not a usable image.
 #[derive(Debug, thiserror::Error)]
@@ -58,12 +54,27 @@ pub enum BootError {
 pub struct Image {
     microcode: Microcode,
     cells: Vec<u64>,
+    files: BTreeMap<String, Arc<[u8]>>,
 }
 
 impl Image {
     /// The cells start at address 0, each as [`Cell::to_bits`] gives it.
     pub fn new(microcode: Microcode, cells: Vec<u64>) -> Image {
-        Image { microcode, cells }
+        Image { microcode, cells, files: BTreeMap::new() }
+    }
+
+    /// The same image, carrying these files in place of its own. Each must be smaller than 4 GiB.
+    pub fn with_files(self, files: BTreeMap<String, Arc<[u8]>>) -> Image {
+        Image { files, ..self }
+    }
+
+    /// The files that it carries, by name.
+    pub fn files(&self) -> &BTreeMap<String, Arc<[u8]>> {
+        &self.files
+    }
+
+    pub fn cell_count(&self) -> usize {
+        self.cells.len()
     }
 
     pub fn microcode(&self) -> &Microcode {
@@ -86,9 +97,14 @@ impl Image {
     /// The contents of an image file. Equal images give the same bytes.
     pub fn to_bytes(&self) -> Vec<u8> {
         let microcode = self.microcode.to_bytes();
-        let header = [VERSION, microcode.len() as u32, self.cells.len() as u32].map(u32::to_le_bytes);
+        let header = [VERSION, microcode.len() as u32, self.cells.len() as u32, self.files.len() as u32];
+        let header = header.map(u32::to_le_bytes);
         let mut bytes = [MAGIC, header.as_flattened(), &microcode].concat();
         bytes.extend(self.cells.iter().flat_map(|cell| cell.to_le_bytes()));
+        for part in self.files.iter().flat_map(|(name, contents)| [name.as_bytes(), contents]) {
+            bytes.extend((part.len() as u32).to_le_bytes());
+            bytes.extend(part);
+        }
         bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
         bytes
     }
@@ -106,45 +122,47 @@ impl Image {
             other => return Err(ImageError::Version(other)),
         }
         let (microcode_bytes, cell_count) = (source.number()? as usize, source.number()? as usize);
+        let file_count = source.number()?;
         if cell_count > Memory::MAX_CELLS {
             return Err(ImageError::Altered);
         }
         let (microcode, cells) = (source.exactly(microcode_bytes)?, source.exactly(cell_count * CELL_BYTES)?);
+        let mut files = BTreeMap::new();
+        for _ in 0..file_count {
+            let name = String::from_utf8(source.counted()?).or(Err(ImageError::Altered))?;
+            if files.insert(name, source.counted()?.into()).is_some() {
+                return Err(ImageError::Altered);
+            }
+        }
         if source.sum.clone().finalize() != source.number()? || !source.up_to(1)?.is_empty() {
             return Err(ImageError::Altered);
         }
         let cells = cells.as_chunks().0.iter().copied().map(u64::from_le_bytes).collect();
-        Ok(Image { microcode: Microcode::from_bytes(&microcode)?, cells })
+        Ok(Image { microcode: Microcode::from_bytes(&microcode)?, cells, files })
     }
 
     pub fn load(path: &Path) -> Result<Image, ImageError> {
         Image::read(File::open(path).map_err(ImageError::Io)?)
     }
 
-    /// Writes the image by [`write_atomically`].
+    /// Writes the image by [`write_atomically`]. It replaces no file but an image, and takes no source file's name.
     pub fn save(&self, path: &Path) -> io::Result<()> {
+        check_target(path)?;
         write_atomically(path, &self.to_bytes())
     }
 }
 
-/// Replaces a file so that, whatever happens meanwhile, the path holds all of the old contents or all of the new.
-pub fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    // A link is followed, not replaced; and what is no file, such as a pipe, cannot be replaced.
-    let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-    let old = fs::metadata(&path).ok();
-    if old.as_ref().is_some_and(|old| !old.is_file()) {
-        return fs::write(path, bytes);
+/// Refuses a path that is more likely a slip than a place for an image.
+fn check_target(path: &Path) -> io::Result<()> {
+    let extension = path.extension().unwrap_or_default();
+    if SOURCE_EXTENSIONS.iter().any(|source| extension.eq_ignore_ascii_case(source)) {
+        return Err(io::Error::other("that is the name of a source file"));
     }
-    // Unlike a temporary file's usual permissions, those of `create_new` are right for a file that stays.
-    let folder = path.parent().unwrap_or(&path);
-    let mut new = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
-    if let Some(old) = old {
-        new.as_file().set_permissions(old.permissions())?;
+    let mut start = Vec::new();
+    if path.is_file() {
+        File::open(path)?.take(MAGIC.len() as u64).read_to_end(&mut start)?;
     }
-    new.as_file_mut().write_all(bytes)?;
-    new.as_file().sync_all()?;
-    new.persist(&path)?;
-    Ok(())
+    if MAGIC.starts_with(&start) { Ok(()) } else { Err(io::Error::other("the file exists, and is not an image")) }
 }
 
 /// A source of bytes, and the checksum of those taken so far.
@@ -163,6 +181,12 @@ impl<R: Read> Summed<R> {
 
     fn exactly(&mut self, length: usize) -> Result<Vec<u8>, ImageError> {
         Some(self.up_to(length)?).filter(|bytes| bytes.len() == length).ok_or(ImageError::Truncated)
+    }
+
+    /// A length, and then that many bytes.
+    fn counted(&mut self) -> Result<Vec<u8>, ImageError> {
+        let length = self.number()?;
+        self.exactly(length as usize)
     }
 
     fn number(&mut self) -> Result<u32, ImageError> {

@@ -6,6 +6,7 @@ use elis_image::{BootError, Image, ImageError};
 
 fn image(cells: Vec<u64>) -> Image {
     Image::new(assemble(vec![SourceFile::new("idle.mic", "routine reset\n halt\n")]).unwrap(), cells)
+        .with_files([("empty".into(), [].into()), ("bytes".into(), [0, 255, 7].into())].into())
 }
 
 fn refusal(bytes: &[u8]) -> ImageError {
