@@ -47,3 +47,4 @@ mod text;
 mod textbook;
 #[cfg(unix)]
 mod tour;
+mod voice;
