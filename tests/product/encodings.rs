@@ -60,7 +60,7 @@ fn the_backslash_and_tilde_of_jis_roman_are_ascii() {
 fn a_named_encoding_settles_doubt() {
     let with = |name| run(b"(princ \"\xb1\xb2\")").args(["--encoding", name]).run();
     with("sjis").prints("ｱｲ");
-    with("EUC-JP").prints("渥");
+    with("EUC-JP").prints("渦");
     with("latin-1").prints("±²");
     with("utf-8").fails_with(&["A.TAO", "line 1 is not UTF-8"]);
     with("morse").status(2).stderr_has(&["morse", "shift_jis"]);
