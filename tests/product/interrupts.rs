@@ -101,7 +101,7 @@ fn an_interrupt_at_each_of_ten_thousand_cycles_harms_nothing() {
     let mut listener = Listener::new(
         "(defrelation app ((app () *y *y)) ((app (*a . *x) *y (*a . *z)) (app *x *y *z)))
          (defvar *depth* 0) (defvar *kept* nil)
-         (defun splits (list) (all (*x *y) (app *x *y ~list)))
+         (defun splits (list) (all (*x *y) (app *x *y `list)))
          (defun churn () (loop (let ((*depth* 1)) (setq *kept* (splits (list 1 (vector 2) (expt 7 20)))))))
          (defun check ()
            (and (= *depth* 0) (= (length *kept*) 4) (equal (splits '(a)) '((() (a)) ((a) ()))) 'sound))",
@@ -143,10 +143,10 @@ fn a_table_that_is_growing_loses_nothing() {
 #[test]
 fn an_index_agrees_with_its_relation() {
     Listener::new(
-        "(defun add (i) (all t (= *x ~i) (assert (p *x)))) (defun drop (i) (all t (retract (p ~i))))
+        "(defun add (i) (all t (= *x `i) (assert (p *x)))) (defun drop (i) (all t (retract (p `i))))
          (dotimes (i 18) (add i)) (drop 17)
          (defun change () (add 20) (drop 9))
-         (defun agrees (i every) (eq (null (member i every)) (null (all t (p ~i)))))
+         (defun agrees (i every) (eq (null (member i every)) (null (all t (p `i)))))
          (defun check () (let ((every (all *x (p *x)))) (and (agrees 20 every) (agrees 9 every) (cdr every) 'sound)))
          (check)",
     )
@@ -170,12 +170,12 @@ fn long_work_answers_in_time() {
          (defun knot () (let ((list (list 1))) (rplaca list list) list))
          (defun tower (n) (if (= n 0) nil (let ((x (tower (1- n)))) (cons x x))))
          (defvar *big* (1- (ash 1 500000))) (defvar *text* (make-string 200000))
-         (defun same (a b) (all t (= ~a ~b)))
+         (defun same (a b) (all t (= `a `b)))
          (defun check () 'sound)",
     );
     let forms = [
-        "nil",
-        "(length (ring 1))",
+        "(progn)",
+        "(ignore-errors (length (ring 1)))",
         "(nthcdr 8000000 (ring 1))",
         "(equal (ring 1) (ring 1))",
         "(equal (knot) (knot))",
@@ -198,7 +198,7 @@ fn long_work_answers_in_time() {
     for form in forms {
         println!("{form}");
         (listener.machine, listener.host) = (idle.restore(), keyboard());
-        listener.type_in(&format!("(loop (ignore-errors {form}))"));
+        listener.type_in(&format!("(loop {form})"));
         for _ in 0..3 {
             assert!(!listener.run(700_001), "{}", listener.host.console.transcript());
             listener.interrupt_a_copy();
