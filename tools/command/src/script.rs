@@ -1,4 +1,4 @@
-//! `#!` scripts. The system runs one as `elis FILE ARG...`, and the arguments are the script's, whatever they look like.
+//! `#!` scripts. The system runs one as `elis FILE ARG...`, and all the arguments are for the script.
 
 use std::ffi::OsString;
 use std::fs::File;
