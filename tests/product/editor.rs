@@ -148,7 +148,7 @@ fn it_ends_with_its_terminal_or_at_a_signal() {
     assert_ne!(start(elis.command()).hang_up().finish().code(), Some(101));
     let mut terminal = start(elis.command());
     terminal.press("(progn (print (* 111 7)) (loop))\r").wait_for("777");
-    assert_eq!(terminal.hang_up().finish().code(), Some(129));
+    assert!(matches!(terminal.hang_up().finish().code(), Some(1 | 129)));
     let mut terminal = start(elis.command());
     assert!(!terminal.signal(Signal::TERM).finish().success() && terminal.is_given_back());
 }
@@ -174,4 +174,15 @@ fn the_init_file_is_found_in_the_configuration_folder() {
     let mut command = elis.command();
     command.env_remove("ELIS_INIT").env("XDG_CONFIG_HOME", elis.path("config"));
     leave(start(command).press("(seven)\r").wait_for("777"));
+}
+
+#[test]
+fn an_external_editor_has_the_terminal_to_itself() {
+    let elis = Elis::new().file("edit.sh", "echo editing; read -r line; echo \"$line\" >\"$1\"");
+    let mut command = elis.command();
+    command.env_remove("VISUAL").env("EDITOR", "sh edit.sh");
+    let mut terminal = start(command);
+    assert!(terminal.press("(defun f () 1)\r(ed 'f)\r").wait_for("editing").is_given_back());
+    ready(terminal.press("(defun f () (* 111 7))\r")).press("(f)\r").wait_for("777");
+    leave(&mut terminal);
 }

@@ -18,8 +18,8 @@ use crate::keys::{Keys, MENU, key_is_waiting};
 use crate::prompt::LastLine;
 
 const HISTORY_ENTRIES: usize = 2000;
-/// How often an idle editor looks for an interrupt that came as a signal. Keys wake it at once.
-const GLANCE: Duration = Duration::from_millis(100);
+/// How often an idle editor looks at the interrupt flag unasked. Keys and `watch` wake it at once.
+const GLANCE: Duration = Duration::from_secs(3600);
 
 /// What the user did.
 #[derive(Debug, PartialEq, Eq)]

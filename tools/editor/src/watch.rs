@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use crossterm::terminal::is_raw_mode_enabled;
 use rustix::event::{PollFd, PollFlags, poll};
-use signal_hook::consts::{SIGHUP, SIGQUIT, SIGTERM, SIGTSTP};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGWINCH};
 use signal_hook::iterator::Signals;
 use signal_hook::low_level::{emulate_default_handler, raise};
 
@@ -17,9 +17,14 @@ const GRACE: Duration = Duration::from_millis(500);
 
 /// Sets `is_gone`, and then `interrupt`, when the terminal hangs up.
 pub fn start(interrupt: Arc<AtomicBool>, is_editing: Arc<AtomicBool>, is_gone: Arc<AtomicBool>) -> io::Result<()> {
-    let mut signals = Signals::new([SIGHUP, SIGQUIT, SIGTERM])?;
+    let mut signals = Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM])?;
     thread::Builder::new().spawn(move || {
-        let Some(signal) = signals.forever().next() else { return };
+        let mut signals = signals.forever().inspect(|&signal| {
+            if signal == SIGINT && is_editing.load(Ordering::SeqCst) {
+                wake_editor();
+            }
+        });
+        let Some(signal) = signals.find(|&signal| signal != SIGINT) else { return };
         if is_editing.load(Ordering::SeqCst) {
             // The editor draws on standard error. Holding that keeps it from undoing this.
             std::mem::forget(io::stderr().lock());
@@ -37,11 +42,17 @@ pub fn start(interrupt: Arc<AtomicBool>, is_editing: Arc<AtomicBool>, is_gone: A
         if terminal[0].revents().contains(PollFlags::HUP) {
             is_gone.store(true, Ordering::SeqCst);
             interrupt.store(true, Ordering::SeqCst);
+            wake_editor();
             thread::sleep(GRACE);
             std::process::exit(128 + SIGHUP);
         }
     })?;
     Ok(())
+}
+
+/// Makes it look at the interrupt flag. Apart from a key, a change of size is all that ends its wait.
+fn wake_editor() {
+    raise(SIGWINCH).ok();
 }
 
 /// Stops the process until the shell continues it.
