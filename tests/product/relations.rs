@@ -18,7 +18,8 @@ fn assert_lookup_and_retract_take_linear_time_in_all() {
         let program = format!(
             "{FACTS} (defun key (i) {key})
              (dolist (n '(20 200 2000))
-               (time (fill-up n #'key)) (look-up n #'key) (time (look-up n #'key)) (time (drain n #'key)))"
+               (time (fill-up n #'key)) (look-up n #'key)
+               (gc) (time (look-up n #'key)) (time (drain n #'key)))"
         );
         let outcome = Elis::new().program(&program).max_cycles(1_000_000_000).run();
         let digits = |line: &str| line.split(' ').nth(1).unwrap().replace(',', "").parse::<u64>().unwrap();
