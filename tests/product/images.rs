@@ -118,7 +118,7 @@ fn a_save_that_fails_says_why_and_harms_nothing() {
     run_in(&elis, &[], &["(defvar *x* 1)", form, "*x*"]).prints("*x*\n2\n1\n");
 }
 
-/// The limit on a file's size stops the write part way: with an error if its signal is ignored, and otherwise by a kill.
+/// A limit on file size stops the write part way: with an error if its signal is ignored, or else by a kill.
 #[cfg(unix)]
 #[test]
 fn a_save_that_is_cut_off_leaves_the_old_image() {
