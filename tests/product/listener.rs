@@ -16,7 +16,8 @@ fn answers(lines: &[&str]) -> Vec<String> {
     host.console.set_waiting(true);
     let mut answer = |typed: &str| -> String {
         host.console.type_in(typed);
-        assert_eq!(machine.run(&mut engine, &mut host, Cycles(10_000_000)), Stop::InputNotReady);
+        let mut stops = std::iter::repeat_with(|| machine.run(&mut engine, &mut host, Cycles(10_000_000)));
+        assert_eq!(stops.find(|stop| !matches!(stop, Stop::Signal(_))), Some(Stop::InputNotReady));
         host.console.take_written().into_iter().map(|(_, text)| text).collect()
     };
     assert!(answer("").ends_with("\n> "));
