@@ -31,7 +31,7 @@ fn codes(text: &str) -> Vec<u32> {
 
 #[test]
 fn each_command_reaches_the_front_end_as_its_request() {
-    let cases: [(u32, &[u32], &str, Request<'_>); 12] = [
+    let cases: [(u32, &[u32], &str, Request<'_>); 17] = [
         (3, &[5], "", Request::Read(Channel(5))),
         (4, &[1], "é語🙂", Request::Write(Channel::OUTPUT, "é語🙂")),
         (5, &[2], "", Request::Flush(Channel::ERROR)),
