@@ -2,9 +2,10 @@
 //! On circular data it may instead run until it is interrupted. `ELIS_TEST_CALLS` sets the calls of each function.
 
 use elis_assembler::Microcode;
-use elis_emulator::{Cycles, Fast, Machine, Stop, Word};
+use elis_emulator::{Cycles, Machine, Stop, Word};
 use elis_host::MemoryHost;
 
+use crate::session::Session;
 use crate::support::boot;
 
 const DRIVER: &str = include_str!("programs/arguments.tao");
@@ -16,19 +17,11 @@ const FREE: u8 = 17;
 /// Their job is to end the run.
 const LEFT_OUT: [&str; 2] = ["exit", "save-image"];
 
-/// A listener whose console and files are in memory.
-struct Listener {
-    machine: Machine,
-    engine: Fast,
-    host: MemoryHost,
-}
-
-impl Listener {
+/// What this test asks of a listener.
+impl Session {
     /// What is printed, if the prompt comes back in time.
     fn answer(&mut self, typed: &str, limit: Cycles) -> Result<String, Stop> {
-        self.host.console.type_in(typed);
-        let stop = self.machine.run(&mut self.engine, &mut self.host, self.machine.cycles() + limit);
-        let printed: String = self.host.console.take_written().into_iter().map(|(_, text)| text).collect();
+        let (printed, stop) = self.type_in(typed, limit);
         printed.strip_suffix("> ").filter(|_| stop == Stop::InputNotReady).map(|it| it.trim().to_owned()).ok_or(stop)
     }
 
@@ -81,15 +74,10 @@ fn seeded(seed: &str) -> impl FnMut(u64) -> u64 {
 #[test]
 fn every_function_returns_or_signals_and_leaves_the_heap_sound() {
     let calls = std::env::var("ELIS_TEST_CALLS").map_or(USUAL_CALLS, |it| it.parse().expect("a number of calls"));
-    let (machine, microcode) = boot();
-    let new_host = || {
-        let mut host = MemoryHost::new().with_arguments(["listen", "terminal"]).with_file("driver.tao", DRIVER);
-        host.console.set_waiting(true);
-        host
-    };
-    let mut listener = Listener { machine, engine: Fast::new(), host: new_host() };
+    let microcode = boot().1;
+    let mut listener = Session::new(MemoryHost::new().with_file("driver.tao", DRIVER));
     listener.ask("(load \"driver.tao\")");
-    let [kinds, endless] = ["(length *arguments*)", "*endless*"].map(|it| listener.ask(it).parse::<u64>().expect(it));
+    let [kinds, endless] = ["(length *specimens*)", "*endless*"].map(|it| listener.ask(it).parse::<u64>().expect(it));
     let functions = listener.ask("(list-functions)");
     assert!(listener.ask("(list (try 'car 4) (try 'car 8))").ends_with("(returned signalled)"));
     let fresh = listener.machine.clone();
@@ -102,7 +90,8 @@ fn every_function_returns_or_signals_and_leaves_the_heap_sound() {
         }
         let [least, most] = [least, most].map(|it| it.parse::<u64>().expect("a count"));
         let mut below = seeded(name);
-        (listener.machine, listener.host) = (fresh.clone(), new_host());
+        listener = Session::new(MemoryHost::new());
+        listener.machine = fresh.clone();
         tried += 1;
         let outcome = (0..calls).try_for_each(|_| {
             let count = least + below(2) * below(most - least + 1);
@@ -116,6 +105,6 @@ fn every_function_returns_or_signals_and_leaves_the_heap_sound() {
             faults += &format!("{name}: cell {address} is {:?}\n", listener.machine.memory().read(address));
         }
     }
-    assert!(faults.is_empty(), "the numbers count from 0 in *arguments* of programs/arguments.tao\n{faults}");
+    assert!(faults.is_empty(), "the numbers count from 0 in *specimens* of programs/arguments.tao\n{faults}");
     assert!(tried > 300, "only {tried} functions were found");
 }

@@ -7,10 +7,11 @@
 use std::fs;
 use std::path::PathBuf;
 
-use elis_emulator::{Cycles, Fast, Stop};
+use elis_emulator::{Cycles, Stop};
 use elis_host::MemoryHost;
 
-use crate::support::{boot, project};
+use crate::session::Session;
+use crate::support::project;
 
 const PROMPT: &str = "> ";
 const CYCLES_PER_EXAMPLE: Cycles = Cycles(300_000_000);
@@ -40,7 +41,7 @@ fn examples(page: &str, language: &str, prompt: &str) -> Vec<Example> {
 }
 
 /// Starts a session for each page, and compares what it prints for each example with what is shown.
-fn check<Session: FnMut(&str) -> String>(language: &str, prompt: &str, start: impl Fn() -> Session) {
+fn check<Typing: FnMut(&str) -> String>(language: &str, prompt: &str, start: impl Fn() -> Typing) {
     let docs = fs::read_dir(project("docs")).unwrap().map(|entry| entry.unwrap().path());
     let pages: Vec<PathBuf> = docs.filter(|path| path.extension().is_some_and(|it| it == "md")).collect();
     let (mut count, mut faults) = (0, String::new());
@@ -61,13 +62,9 @@ fn check<Session: FnMut(&str) -> String>(language: &str, prompt: &str, start: im
 #[test]
 fn listener_examples_print_what_they_show() {
     check("tao", PROMPT, || {
-        let (mut machine, mut engine) = (boot().0, Fast::new());
-        let mut host = MemoryHost::new().with_arguments(["listen", "terminal"]);
-        host.console.set_waiting(true);
+        let mut listener = Session::new(MemoryHost::new());
         let mut session = move |typed: &str| {
-            host.console.type_in(typed);
-            let stop = machine.run(&mut engine, &mut host, machine.cycles() + CYCLES_PER_EXAMPLE);
-            let printed: String = host.console.take_written().into_iter().map(|(_, text)| text).collect();
+            let (printed, stop) = listener.type_in(typed, CYCLES_PER_EXAMPLE);
             match printed.strip_suffix(PROMPT) {
                 Some(answer) if stop == Stop::InputNotReady => answer.to_owned(),
                 _ => format!("{printed}(and no prompt: {stop:?})\n"),

@@ -1,9 +1,10 @@
 //! The listener, on a pipe and at a terminal.
 
-use elis_emulator::{Cycles, Fast, Stop};
+use elis_emulator::{Cycles, Stop};
 use elis_host::MemoryHost;
 
-use crate::support::{Elis, Outcome, boot};
+use crate::session::Session;
+use crate::support::{Elis, Outcome};
 
 fn piped(input: &str) -> Outcome {
     Elis::new().stdin(input).run()
@@ -11,14 +12,11 @@ fn piped(input: &str) -> Outcome {
 
 /// What a terminal is sent after each of these lines is typed.
 fn answers(lines: &[&str]) -> Vec<String> {
-    let (mut machine, mut engine) = (boot().0, Fast::new());
-    let mut host = MemoryHost::new().with_arguments(["listen", "terminal"]);
-    host.console.set_waiting(true);
-    let mut answer = |typed: &str| -> String {
-        host.console.type_in(typed);
-        let mut stops = std::iter::repeat_with(|| machine.run(&mut engine, &mut host, Cycles(10_000_000)));
-        assert_eq!(stops.find(|stop| !matches!(stop, Stop::Signal(_))), Some(Stop::InputNotReady));
-        host.console.take_written().into_iter().map(|(_, text)| text).collect()
+    let mut session = Session::new(MemoryHost::new());
+    let mut answer = |typed: &str| {
+        let (printed, stop) = session.type_in(typed, Cycles(10_000_000));
+        assert_eq!(stop, Stop::InputNotReady);
+        printed
     };
     assert!(answer("").ends_with("\n> "));
     lines.iter().map(|line| answer(&format!("{line}\n"))).collect()

@@ -9,10 +9,10 @@ mod commands;
 mod containers;
 mod control;
 mod debugger;
-mod engines;
-mod encodings;
 #[cfg(unix)]
 mod editor;
+mod encodings;
+mod engines;
 mod errors;
 mod evaluator;
 mod examples;
@@ -39,6 +39,7 @@ mod relations;
 #[cfg(unix)]
 mod screen;
 mod sequences;
+mod session;
 mod strings;
 mod support;
 #[cfg(unix)]

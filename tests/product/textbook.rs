@@ -67,3 +67,9 @@ fn a_plain_file_may_use_the_names_that_only_tao_has() {
                    (defvar times 2) (assert (= (all 1) 1)) (print (all times))";
     Elis::new().file("a.lisp", program).args(["run", "a.lisp"]).run().prints("2\n");
 }
+
+#[test]
+fn plain_lisp_may_have_arguments_of_its_own() {
+    let program = "(defvar *arguments* 5) (print (list *arguments* tao:*arguments*))";
+    crate::support::Elis::new().file("a.lisp", program).args(["run", "a.lisp"]).run().prints("(5 nil)\n");
+}
