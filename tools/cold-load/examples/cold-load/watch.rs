@@ -14,6 +14,7 @@ use crate::report::Report;
 const PROFILE_ROWS: usize = 40;
 
 #[derive(clap::Args)]
+#[group(skip)]
 pub struct Options {
     /// Stop after this many cycles
     #[arg(long, value_name = "N", default_value_t = elis_cold_load::CYCLE_LIMIT.0)]
