@@ -154,6 +154,11 @@ impl MemoryFiles {
         self.0.insert(path.into(), Contents(Arc::new(Mutex::new(contents.as_ref().into()))));
     }
 
+    /// The path of every file, in order.
+    pub fn paths(&self) -> impl Iterator<Item = &str> {
+        self.0.keys().map(String::as_str)
+    }
+
     /// What a file holds, as of its last flush.
     pub fn get(&self, path: &str) -> Option<Vec<u8>> {
         self.0.get(path).map(|contents| contents.bytes().clone())

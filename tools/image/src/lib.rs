@@ -19,7 +19,7 @@ pub use atomic::write_atomically;
 const MAGIC: &[u8; 8] = b"ELIS\0IMG";
 const VERSION: u32 = 1;
 const CELL_BYTES: usize = 8;
-const SOURCE_EXTENSIONS: [&str; 6] = ["tao", "lisp", "lsp", "cl", "pl", "mic"];
+const SOURCE_EXTENSIONS: [&str; 9] = ["tao", "lisp", "lsp", "cl", "pl", "esp", "ghc", "reps", "mic"];
 
 /// Why a file is not a usable image.
 #[derive(Debug, thiserror::Error)]

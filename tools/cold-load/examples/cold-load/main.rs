@@ -18,6 +18,8 @@ use elis_host::RealHost;
 use elis_image::Image;
 use walkdir::WalkDir;
 
+const SOURCE_EXTENSIONS: [&str; 6] = ["tao", "pl", "esp", "ghc", "reps", "txt"];
+
 /// Builds a TAO image, or runs one. A halt, a breakpoint or the cycle limit prints a post-mortem.
 #[derive(Parser)]
 struct Options {
@@ -68,12 +70,12 @@ fn build(options: &Options) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-/// The path from `folder`, and the text, of each `.tao` file under it.
+/// The path from `folder`, and the text, of each source file under it.
 fn tao_files(folder: &Path) -> Result<Vec<(String, String)>> {
     let mut files = Vec::new();
     for entry in WalkDir::new(folder) {
         let path = entry?.into_path();
-        if path.extension().is_some_and(|extension| extension == "tao") {
+        if path.extension().is_some_and(|extension| SOURCE_EXTENSIONS.iter().any(|it| extension == *it)) {
             let text = fs::read_to_string(&path).with_context(|| format!("cannot read {}", path.display()))?;
             files.push((path.strip_prefix(folder)?.to_string_lossy().replace('\\', "/"), text));
         }
@@ -83,9 +85,11 @@ fn tao_files(folder: &Path) -> Result<Vec<(String, String)>> {
 
 fn run(options: &Options, path: &Path) -> Result<ExitCode> {
     let image = Image::load(path).with_context(|| path.display().to_string())?;
-    let microcode = image.microcode().clone();
-    let save = move |cells: &[u64], path: &str| Image::new(microcode.clone(), cells.to_vec()).save(Path::new(path));
-    let mut host = RealHost::new()?.with_arguments(&options.job).with_save(save);
+    let (microcode, files) = (image.microcode().clone(), image.files().clone());
+    let save = move |cells: &[u64], path: &str| {
+        Image::new(microcode.clone(), cells.to_vec()).with_files(files.clone()).save(Path::new(path))
+    };
+    let mut host = RealHost::new()?.with_arguments(&options.job).with_carried(image.files().clone()).with_save(save);
     let stop = watch::Watch::new(image.microcode(), &options.watch)?.run(&mut image.boot(options.memory)?, &mut host);
     host.finish()?;
     Ok(if let Stop::Exit(status) = stop { ExitCode::from(status as u8) } else { ExitCode::FAILURE })
