@@ -24,6 +24,7 @@ mod images;
 mod installed;
 mod integers;
 mod interrupts;
+mod libraries;
 mod listener;
 mod lists;
 mod logic;
