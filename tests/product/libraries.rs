@@ -103,3 +103,9 @@ fn the_systems_docstrings_come_from_carried_files() {
     eval(&["(documentation 'cdr)", "(progn (defun last (x) x) (documentation 'last))"])
         .prints("\"All but the first element.\"\nnil\n");
 }
+
+#[test]
+fn a_program_keeps_256k_cells_with_prolog_in() {
+    let keep = "(progn (setq data (make-list (* 256 1024))) (dotimes (i 100) (make-list 1000)) (gc) (length data))";
+    eval(&["(require 'prolog)", keep]).prints("t\n262144\n");
+}
