@@ -9,7 +9,7 @@ specialise(Goal, Clauses) :-
 % psolveAll(+Goal): adds those clauses to the program.
 psolveAll(Goal) :-
     specialise(Goal, Clauses),
-    forall(member(Clause, Clauses), add_to_program(Clause)).
+    forall(member(Clause, Clauses), assertz(Clause)).
 
 must_be_goal(Goal) :- callable(Goal), !.
 must_be_goal(Goal) :- var(Goal), !, throw(error(instantiation_error, specialise/2)).
