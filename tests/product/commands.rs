@@ -129,3 +129,9 @@ mod editor {
         }
     }
 }
+
+#[test]
+fn a_traced_function_is_printed_as_it_was_defined() {
+    let outcome = crate::support::eval(&["(defun twice (x) (+ x x))", "(trace twice)", "(pp 'twice)"]);
+    outcome.prints("twice\n(twice)\n(defun twice (x) (+ x x))\nnil\n");
+}
