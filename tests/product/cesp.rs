@@ -174,7 +174,7 @@ fn syntax_errors_give_the_place() {
         ("class a has local\n  :m(_);\nend.", "p.esp:2:3", "local"),
         ("class a has :m(_);\n nature b; end.", "p.esp:2:2", "nature"),
         ("class a has\n  :m(_).\nend.", "p.esp:2:8", ";"),
-        ("class a has\n  :m(_);\n", "p.esp:1:1", "end"),
+        ("class a has\n  :m(_);\n", "p.esp:2:10", "end"),
     ] {
         run(program).fails_with(&[place, cause]);
     }
