@@ -37,6 +37,7 @@ mod primitives;
 mod printer;
 mod profile;
 mod prolog_builtins;
+mod prolog_control;
 mod prolog_syntax;
 mod reader;
 mod reference;

@@ -10,6 +10,10 @@ use crate::view::View;
 
 const CLAUSES_SHOWN: usize = 4;
 
+/// The routines that make a choice point within a clause, each with the words for it.
+const BRANCHES: [(&str, &str, &str); 2] =
+    [("or-goal", "a disjunction", "its other branch"), ("leave-catch", "a catch", "its goal again")];
+
 impl<'a> View<'a> {
     /// From the newest to the oldest. Each is worked out as it is taken.
     pub fn choices(&self) -> impl Iterator<Item = Choice> + use<'a> {
@@ -47,11 +51,21 @@ impl<'a> View<'a> {
         Some((below("choice-arity", arity)?..address + 1, Some(arity)))
     }
 
+    /// What made a choice point within a clause, and what it has left to try.
+    pub(crate) fn branch_at(&self, address: usize) -> Option<(&'static str, &'static str)> {
+        let symbols = &self.layout.symbols;
+        let resume = elis_emulator::Address::new(self.stack_word(address, "choice-resume")?.datum());
+        let start = symbols.routine_at(resume)?.start();
+        let (_, goal, rest) = BRANCHES.into_iter().find(|(routine, ..)| symbols.label(routine) == Some(start))?;
+        Some((goal, rest))
+    }
+
     fn choice(&self, address: usize) -> Option<Choice> {
         let (addresses, arity) = self.choice_extent(address)?;
         let frame = self.stack_word(address, "choice-fp")?.datum() as usize;
         let Some(arity) = arity else {
-            return Some(Choice { addresses, frame, goal: None, clauses: vec![], more: false });
+            let (goal, rest) = self.branch_at(address).map(|(goal, rest)| (goal.into(), rest.into())).unzip();
+            return Some(Choice { addresses, frame, goal, clauses: Vec::from_iter(rest), more: false });
         };
         let (next, last) = (self.stack_word(address, "choice-alternative")?, self.stack_word(address, "choice-last")?);
         let entries = std::iter::successors(Some(next), |&at| self.field(at, "entry-next").filter(|_| at != last));

@@ -79,9 +79,11 @@ impl View<'_> {
                 continue;
             };
             let start = words.start;
-            window.claim(words, Part::Choice, if arity.is_some() { "choice point" } else { "barrier" }, |at| {
+            let is_barrier = arity.is_none() && self.branch_at(link).is_none();
+            window.claim(words, Part::Choice, if is_barrier { "barrier" } else { "choice point" }, |at| {
                 match CHOICE_WORDS.iter().find(|(name, _)| self.constant(name) == Some(at as i64 - link as i64)) {
-                    _ if arity.is_none() && at == start => "value on failure".into(),
+                    _ if is_barrier && at == start => "value on failure".into(),
+                    _ if arity.is_none() && at == start => "what is left to try".into(),
                     Some(&(_, role)) => role.into(),
                     None => format!("argument {}", at - start + 1),
                 }
