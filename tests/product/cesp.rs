@@ -160,6 +160,11 @@ fn errors_name_the_culprit() {
 }
 
 #[test]
+fn dynamic_comes_before_the_clauses() {
+    run("class a has local p(1);\n:- dynamic p/1; end.").fails_with(&["p.esp:2", "p/1"]);
+}
+
+#[test]
 fn a_bad_hierarchy_is_refused() {
     run("class a has nature ghost; end.").fails_with(&["p.esp:1", "ghost"]);
     run("class a has nature b; :m(_); end.\nclass b has nature a; end.\n??- :m(#a).").fails_with(&["a, b, a"]);
