@@ -2,6 +2,7 @@
 
 use elis_emulator::{Cycles, Fast, Machine, Stop};
 use elis_host::MemoryHost;
+use elis_image::Image;
 
 use crate::support::boot;
 
@@ -14,7 +15,8 @@ pub struct Session {
 impl Session {
     /// A listener that has yet to print its banner.
     pub fn new(host: MemoryHost) -> Session {
-        let mut host = host.with_arguments(["listen", "terminal"]);
+        let libraries = Image::read(elis_roms::IMAGE).expect("a whole image").files().clone();
+        let mut host = host.with_arguments(["listen", "terminal"]).with_carried(libraries);
         host.console.set_waiting(true);
         Session { machine: boot().0, host, engine: Fast::new() }
     }
