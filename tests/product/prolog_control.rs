@@ -1,6 +1,6 @@
 //! Prolog's control constructs and database, and the calls between Prolog and TAO.
 
-use crate::support::{Elis, Outcome};
+use crate::support::{Elis, Outcome, assert_values};
 
 const FACTS: &str = "n(1). n(2). n(3).
     error_of(Goal, Error) :- catch((Goal, Error = none), error(Error, _), true).\n";
@@ -138,6 +138,27 @@ fn errors_are_those_of_iso() {
 fn a_program_may_define_a_library_predicate_after_using_it() {
     consult("?- append([a], [b], L).\nappend(_, _, mine).\n?- append([a], [b], L).\n?- reverse([a, b], L).")
         .prints("L = [a,b]\nL = mine\nL = [b,a]\n");
+}
+
+#[test]
+fn a_compound_term_in_a_head_matches_only_its_like() {
+    assert_answers(
+        "m(_, f(X, g(Y), Y, X)).",
+        &[
+            ("m(0, f(1, g(2), A, B))", "A = 2, B = 1"),
+            ("m(0, f(1, G, 2, 1))", "G = g(2)"),
+            ("m(0, f) ; m(0, [f]) ; m(0, f(1)) ; m(0, h(1, g(2), 2, 1)) ; m(0, f(1, g(2), 2, 3))", "no"),
+        ],
+    );
+}
+
+#[test]
+fn unifying_from_lisp_binds_all_or_nothing() {
+    assert_values(&[
+        ("(defun tries (a) (list (system::%unify a 1) (system::%unify a (list a))))", "tries"),
+        ("(tries 1)", "(t nil)"),
+        ("(& (= *p (*x b)) (list (system::%unify *p '(a c)) (varp *x) (system::%unify *p '(a b)) *x))", "(nil t t a)"),
+    ]);
 }
 
 #[test]
