@@ -31,7 +31,7 @@ impl Word {
 
     /// A number in 24-bit two's complement, with tag 0.
     #[inline]
-    pub const fn from_signed(number: i32) -> Word {
+    pub(crate) const fn from_signed(number: i32) -> Word {
         Word::new(Tag(0), number as u32)
     }
 

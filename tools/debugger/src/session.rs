@@ -132,12 +132,6 @@ impl Session {
         self.history.world().typed_ahead()
     }
 
-    /// Interrupts the program, as Ctrl-C does at the listener. To stop the machine, use [`Session::pause`].
-    pub fn interrupt_program(&mut self) {
-        self.history.world_mut().raise_interrupt();
-        self.stop_waiting();
-    }
-
     fn stop_waiting(&mut self) {
         if self.status == Status::Waiting {
             self.status = Status::Running;

@@ -38,7 +38,6 @@ pub(crate) struct World {
     unread: HashMap<Channel, VecDeque<char>>,
     /// The host's channels for files that were closed in such a future.
     reopened: HashMap<Channel, Channel>,
-    interrupt: bool,
     /// Whether the host's Ctrl-C came while the machine waited for input.
     was_interrupted: bool,
     is_mid_line: bool,
@@ -59,7 +58,6 @@ impl World {
             uses: Vec::new(),
             unread: HashMap::new(),
             reopened: HashMap::new(),
-            interrupt: false,
             was_interrupted: false,
             is_mid_line: false,
         }
@@ -77,11 +75,6 @@ impl World {
 
     pub fn typed_ahead(&self) -> String {
         self.unread.get(&Channel::INPUT).into_iter().flatten().collect()
-    }
-
-    pub fn raise_interrupt(&mut self) {
-        self.unread.remove(&Channel::INPUT);
-        self.interrupt = true;
     }
 
     /// Whether the host's Ctrl-C has been pressed. It is meant for the debugger, so the machine never hears it.
@@ -143,7 +136,6 @@ impl World {
         let is_typed = channel == Channel::INPUT && self.console == Console::Own;
         let answer = match self.unread.get_mut(&channel).and_then(VecDeque::pop_front) {
             Some(character) => Answer::Number(character.into()),
-            None if is_typed && std::mem::take(&mut self.interrupt) => return Answer::Interrupted,
             None if is_typed => return Answer::NotReady,
             None => self.ask(now, channel, Request::Read),
         };
@@ -209,6 +201,6 @@ impl FrontEnd for World {
     }
 
     fn interrupt(&mut self, _: Cycles) -> bool {
-        std::mem::take(&mut self.interrupt)
+        false
     }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use elis_emulator::{Address, Word};
 
 use crate::frames::before;
-use crate::model::{CellView, Collection, Half, Heap, Zone};
+use crate::model::{Collection, Heap, Zone};
 use crate::view::View;
 
 impl View<'_> {
@@ -21,15 +21,6 @@ impl View<'_> {
     pub fn target(&self, word: Word) -> Option<u32> {
         let follows = self.is_pointer(word) && !self.is_moving(word);
         Some(word.datum()).filter(|&address| follows && self.machine.memory().is_fitted(address))
-    }
-
-    /// What a cell holds, with each half's text cut at `limit` characters.
-    pub fn cell_view(&self, address: u32, limit: usize) -> CellView {
-        let cell = self.machine.memory().read(address);
-        let half =
-            |word| Half { word, tag: self.tag_name(word), text: self.print(word, limit), target: self.target(word) };
-        let block_cells = self.is_header(cell.car).then(|| cell.car.datum() / 2 + 1);
-        CellView { address, block_cells, car: half(cell.car), cdr: half(cell.cdr) }
     }
 
     /// `None` if the microcode has no such heap, or has not laid it out yet.

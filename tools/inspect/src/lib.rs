@@ -8,10 +8,10 @@
 //! |---|---|---|
 //! | a word | `print(word, limit)`, `tag_name`, `target`, `find_symbol`, `symbol_value` | |
 //! | the calls | `frames()`, `frame_name(frame)`, `call(frame) -> Call` | `backtrace_lines(limit)` |
-//! | the running form | `source(frame, width) -> Option<Source>`, `form() -> Option<String>` | `source_lines(width)` |
+//! | the running form | `source(frame, width) -> Option<Source>`, `form() -> Option<String>` | |
 //! | the logic | `choices()`, `choice_count()`, `variables(frame)` | `choice_lines(limit)`, `variable_lines()` |
 //! | the stack | `stack_words(addresses) -> Vec<StackWord>`, highest first | `stack_lines(limit)` |
-//! | memory | `cell_view`, `heap`, `marked`, `phase` | |
+//! | memory | `heap`, `marked`, `phase` | |
 //! | events | `Layout::event_points`, `Layout::call_points`, `is_at`, `is_entering`, `entering` | |
 
 mod backtrace;
@@ -38,9 +38,7 @@ use elis_assembler::Microcode;
 use elis_emulator::{Address, Machine, Stop};
 
 pub use layout::Layout;
-pub use model::{
-    Binding, Call, CellView, Choice, Collection, Event, Frame, Half, Heap, Part, Source, SourceLine, StackWord, Zone,
-};
+pub use model::{Binding, Call, Choice, Collection, Event, Frame, Heap, Part, Source, SourceLine, StackWord, Zone};
 pub use view::View;
 
 /// A microaddress for people, such as `car.atom (cells.mic:21)`.

@@ -17,19 +17,6 @@ impl View<'_> {
         lines
     }
 
-    /// The newest frame's text, with carets under the form being run.
-    pub fn source_lines(&self, width: usize) -> Vec<String> {
-        let source = self.frames().next().and_then(|frame| self.source(frame, width)).unwrap_or_default();
-        let lines = source.lines.into_iter().flat_map(|line| {
-            let carets = |mark: std::ops::Range<usize>| {
-                " ".repeat(line.text[..mark.start].width()) + &"^".repeat(line.text[mark].width())
-            };
-            let carets = line.mark.clone().map(carets);
-            [line.text].into_iter().chain(carets)
-        });
-        lines.collect()
-    }
-
     /// The newest `limit` choice points.
     pub fn choice_lines(&self, limit: usize) -> Vec<String> {
         let lines = self.choices().take(limit).enumerate().map(|(number, choice)| match choice.goal {

@@ -86,26 +86,6 @@ pub struct StackWord {
     pub is_base: bool,
 }
 
-/// One cell, for a box-and-pointer picture.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct CellView {
-    pub address: u32,
-    /// If a block starts here, how many cells it has.
-    pub block_cells: Option<u32>,
-    pub car: Half,
-    pub cdr: Half,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Half {
-    pub word: Word,
-    /// The tag's name, or its number.
-    pub tag: String,
-    pub text: String,
-    /// The cell that it points to.
-    pub target: Option<u32>,
-}
-
 /// Main memory, for a map of it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Heap {

@@ -13,7 +13,7 @@ mod input;
 mod layout;
 mod list;
 mod panes;
-pub mod pictures;
+mod pictures;
 mod prompt;
 mod screen;
 mod status;
@@ -21,7 +21,7 @@ mod svg;
 mod syntax;
 mod terminal;
 pub mod text;
-pub mod theme;
+mod theme;
 
 use std::io;
 

@@ -20,7 +20,6 @@ use elis_emulator::{Cycle, Fault, Machine};
 use elis_inspect::{Layout, View};
 
 pub use bits::CellBits;
-pub use box_layout::Target;
 pub use boxes::Boxes;
 pub use datapath::Datapath;
 pub use fields::Fields;

@@ -2,6 +2,7 @@ use elis_emulator::Place;
 use insta::assert_snapshot;
 
 use super::*;
+use crate::pictures::box_layout::Target;
 
 /// At 10, `(x "日本語" x #(1 "ｶﾞｷﾞｸﾞ" (3)))`, where `x` is `(1 2)`. At 50, a circle.
 fn data() -> Bench {
