@@ -170,3 +170,8 @@ fn the_prompt_gives_answers_one_at_a_time() {
     assert_eq!(typed("lisp.\n"), "> ");
     assert_eq!(typed("(+ 1 2)\n"), "3\n> ");
 }
+
+#[test]
+fn a_comma_as_an_operand_is_in_parentheses() {
+    consult(":- writeq(f(',', ','/2)).").prints("f(',',(',')/2)");
+}
