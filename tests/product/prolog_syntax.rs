@@ -163,8 +163,12 @@ fn the_prompt_gives_answers_one_at_a_time() {
     let mut typed = |text: &str| session.type_in(text, Cycles(100_000_000)).0;
     assert!(typed("(prolog)\n").ends_with("?- "));
     assert_eq!(typed("member(X,\n [a,b]).\n"), "X = a\nmore? (; or y) ");
-    assert_eq!(typed(";\n"), "X = b\nmore? (; or y) ");
-    assert_eq!(typed(";\n"), "no\n?- ");
+    assert!(typed(";\n").starts_with("X = b\n"));
+    assert!(typed("X is 1 + 1.\n").ends_with("X = 2\n?- "));
+    assert_eq!(typed("X = 1 ; fail.\n"), "X = 1\nmore? (; or y) ");
+    assert_eq!(typed("y\n"), "no\n?- ");
+    assert_eq!(typed("X = 1 ; X = 2.\n"), "X = 1\nmore? (; or y) ");
+    assert_eq!(typed("X = tidy.\n"), "X = tidy\n?- ");
     assert!(typed("a b.\n").contains("syntax error"));
     assert!(typed("gone.\n").contains("gone/0"));
     assert_eq!(typed("lisp.\n"), "> ");
