@@ -86,6 +86,9 @@ min_list([X|Xs], Min) :- '$min'(Xs, X, Min).
 '$min'([], Min, Min).
 '$min'([X|Xs], Before, Min) :- After is min(Before, X), '$min'(Xs, After, Min).
 
+not(Goal) :- \+ call(Goal).
+ignore(Goal) :- ( call(Goal) -> true ; true ).
+
 maplist(Goal, Xs) :- '$map'(Xs, Goal).
 '$map'([], _).
 '$map'([X|Xs], Goal) :- call(Goal, X), '$map'(Xs, Goal).

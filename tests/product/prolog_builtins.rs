@@ -176,6 +176,8 @@ fn lists_work_in_each_mode() {
         ("between(1, inf, X), X > 2, !", "[3]"),
         ("between(1, a, X)", "type_error(integer,a)"),
         ("permutation(X, [1, 2])", "[[1,2],[2,1]]"),
+        ("member(X, [1, 2]), not(X = 1)", "[2]"),
+        ("ignore(fail), ignore(member(X, [1, 2]))", "[1]"),
         ("maplist(succ, X, [1, 2])", "[[0,1]]"),
         ("foldl(plus, [1, 2, 3], 0, X)", "[6]"),
         ("flatten([a, [[], [b]]], X)", "[[a,b]]"),
