@@ -9,6 +9,7 @@ fn lists_come_apart() {
         ("(first nil)", "nil"),
         ("(fourth '(1 2 3 4))", "4"),
         ("(tenth '(1))", "nil"),
+        ("(list (nth (expt 2 70) '(1 2)) (nthcdr 8388608 '(1 2)) (nth 8388608 nil))", "(nil nil nil)"),
         ("(cadadr '(1 (2 3)))", "3"),
         ("(cddddr '(1 2 3 4 . 5))", "5"),
         ("(rest '(1))", "nil"),
@@ -143,6 +144,10 @@ fn errors_name_the_function_and_the_value() {
     assert_errors(&[
         ("(append 1 nil)", "append: 1 is not a proper list"),
         ("(nth -1 nil)", "nth: -1 is not a non-negative integer"),
+        ("(nth 1.0 nil)", "nth: 1.0 is not a non-negative integer"),
+        ("(nthcdr -99999999 nil)", "nthcdr: -99999999 is not a non-negative integer"),
+        ("(nthcdr 99999999 '(1 . 2))", "nthcdr: 2 is not a list"),
+        ("(let ((ring (list 1))) (nth 99999999 (rplacd ring ring)))", "is not a list with an end"),
         ("(endp 1)", "endp: 1 is not a list"),
         ("(mapcar #'1+ '(1 . 2))", "mapcar: (1 . 2) is not a proper list"),
         ("(assoc 1 '(5))", "assoc: 5 is not a pair"),
