@@ -155,3 +155,19 @@ fn malformed_forms_are_shown() {
         eval(&[form]).fails_with(&[form]);
     }
 }
+
+#[test]
+fn special_forms_that_common_lisp_has_as_macros_can_be_expanded() {
+    assert_values(&[
+        ("(mapcar (lambda (name) (functionp (macro-function name))) '(and or cond lambda if))", "(t t t t nil)"),
+        ("(macroexpand '(and a b c))", "(if a (and b c) nil)"),
+        ("(macroexpand '(cond (a b c) (t d)))", "(if a (progn b c) (cond (t d)))"),
+        ("(macroexpand '(lambda (x) x))", "(function (lambda (x) x))"),
+        (
+            "(mapcar (lambda (form) (multiple-value-list (eval (macroexpand form))))
+                     '((and) (or) (cond) (or nil (floor 7 2)) (or (floor 7 2) 0) (cond ((floor 7 2)))))",
+            "((t) (nil) (nil) (3 1) (3) (3))",
+        ),
+    ]);
+    eval(&["(macroexpand '(cond 5))"]).fails_with(&["(cond 5)", "a clause is not a list of forms"]);
+}
