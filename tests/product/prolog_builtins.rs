@@ -48,7 +48,22 @@ fn arithmetic_names_what_is_wrong() {
         ("X is 1 / 0.0", "evaluation_error(zero_divisor)"),
         ("X is log(0)", "evaluation_error(undefined)"),
         ("X is exp(1000)", "evaluation_error(float_overflow)"),
+        ("X is 1 << 8000000", "resource_error(integer_size)"),
+        ("X is 10 ^ 8000000", "resource_error(integer_size)"),
+        ("A is 1 << 1048575, X is A + A", "resource_error(integer_size)"),
+        ("tao_apply(sqrt, [-1], X)", "evaluation_error(undefined)"),
     ]);
+}
+
+#[test]
+fn a_traced_predicate_keeps_its_clauses_and_shows_its_goals_as_prolog() {
+    Elis::new()
+        .file("a.pl", ":- dynamic p/1.\np(1). p(2). p(f(a)).\n")
+        .file("b.pl", ":- findall(X, clause(p(X), true), L), writeq(L), nl, retract(p(2)), listing(p), p(f(a)).\n")
+        .file("a.tao", r#"(load "a.pl") (trace prolog:p/1) (load "b.pl")"#)
+        .args(["run", "a.tao"])
+        .run()
+        .prints("[1,2,f(a)]\n:- dynamic p/1.\np(1).\np(f(a)).\n\n0 call p(f(a))\n0 exit p(f(a))\n");
 }
 
 #[test]
