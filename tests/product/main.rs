@@ -42,6 +42,7 @@ mod prolog_syntax;
 mod reader;
 mod reference;
 mod relations;
+mod reps;
 #[cfg(unix)]
 mod screen;
 mod sequences;
