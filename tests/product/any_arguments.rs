@@ -14,8 +14,8 @@ const CYCLES_PER_CALL: Cycles = Cycles(400_000_000);
 const CYCLES_ON_CIRCULAR_DATA: Cycles = Cycles(3_000_000);
 /// The register that holds the end of the heap's used part.
 const FREE: u8 = 17;
-/// Their job is to end the run.
-const LEFT_OUT: [&str; 2] = ["exit", "save-image"];
+/// Their job is to end the run, to save it, or to take over the prompt.
+const LEFT_OUT: [&str; 5] = ["exit", "save-image", "prolog", "ghc", "reps"];
 
 /// What this test asks of a listener.
 impl Session {

@@ -52,8 +52,9 @@ fn a_running_goal_sees_a_long_relation_as_it_was() {
 
 #[test]
 fn a_term_deeper_than_the_stack_is_an_error_that_can_be_caught() {
+    // Nesting in a vector's last element needs no stack, so this nests in the first of two.
     for wrap in ["list", "vector"] {
-        let deep = format!("(defun deep (x) (dotimes (i 40000 x) (setq x ({wrap} x))))");
+        let deep = format!("(defun deep (x) (dotimes (i 40000 x) (setq x ({wrap} x 0))))");
         let caught = |form| format!("(handler-case (progn {form} 'done) (storage-condition () 'full))");
         let forms = [
             "(& (= `(deep 1) `(deep 1)) t)",
@@ -70,10 +71,11 @@ fn a_term_deeper_than_the_stack_is_an_error_that_can_be_caught() {
     }
 }
 
-/// Each example ends with what it prints, in lines that start with `;> `.
+/// Each example in TAO ends with what it prints, in lines that start with `;> `.
 #[test]
 fn the_example_programs_print_what_they_say() {
-    let paths: Vec<_> = fs::read_dir(project("tao/examples")).unwrap().map(|entry| entry.unwrap().path()).collect();
+    let paths = fs::read_dir(project("tao/examples")).unwrap().map(|entry| entry.unwrap().path());
+    let paths: Vec<_> = paths.filter(|path| path.extension().is_some_and(|it| it == "tao")).collect();
     assert!(paths.len() >= 4);
     for path in paths {
         let text = fs::read_to_string(&path).unwrap();
