@@ -20,6 +20,7 @@ mod examples;
 mod fixnums;
 mod floats;
 mod formats;
+mod ghc;
 mod heap_check;
 mod images;
 mod installed;
