@@ -139,3 +139,11 @@ fn dialogues_and_reflections_cost_in_proportion() {
 fn a_long_list_goes_up_the_tower_and_back() {
     ask(&format!("{STREAMS}{TOWER}"), "from(1, 10000, _Xs), rise(1), length(_Xs, N)").prints("success\nN = 10000\n");
 }
+
+#[test]
+fn a_clause_may_hold_a_long_list_with_variables() {
+    let items = "0,".repeat(6000);
+    let clauses = format!("p([X,{items}X|T], R) :- R = X-T.\nq(X, Y, L) :- L = [X,{items}Y,end].\n");
+    ask(&clauses, "q(a, _Y, _L), p(_L, R), _Y = a").prints("success\nR = a-[end]\n");
+    ask(&clauses, "q(a, b, _L), p(_L, _)").prints("failure\n");
+}
