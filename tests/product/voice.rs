@@ -20,6 +20,7 @@ fn converse(exchanges: &[(&str, &str)]) {
 
 #[test]
 fn the_nearest_name_is_suggested() {
+    eval(&["(quit)"]).fails_with(&["did you mean exit?"]);
     eval(&["(lenght nil)"]).fails_with(&["did you mean length?"]);
     eval(&["(defun f (height) heigth)", "(f 1)"]).fails_with(&["did you mean height? (in f)"]);
     eval(&["(assert (parent a b))", "(& (parnet a *x))"]).fails_with(&["did you mean parent?"]);
