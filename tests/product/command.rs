@@ -45,7 +45,7 @@ fn a_program_chooses_its_exit_status() {
 
 #[test]
 fn bad_usage_has_status_2_and_names_the_culprit() {
-    let cases: [(&[&str], &str); 12] = [
+    let cases: [(&[&str], &str); 14] = [
         (&["--frobnicate"], "--frobnicate"),
         (&["run", "-e"], "--eval"),
         (&["--memory", "511K"], "512K to 16M"),
@@ -54,6 +54,8 @@ fn bad_usage_has_status_2_and_names_the_culprit() {
         (&["--engine", "warp"], "`step` and `fast`"),
         (&["--max-cycles", "many"], "many"),
         (&["--stats-json", "program.tao"], "a name for source"),
+        (&["--stats-json", "program.pl"], "a name for source"),
+        (&["--counts", "PROGRAM.GHC"], "a name for source"),
         (&["bench", "caar"], "caar"),
         (&["bench", "--stats"], "--stats"),
         (&["asm", "a.mic"], "--output"),

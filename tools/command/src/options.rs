@@ -9,6 +9,7 @@ use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueHint};
 use clap_complete::Shell;
 use elis_bench::{BENCHMARKS, Benchmark};
 use elis_emulator::{Cycles, EngineKind, Memory};
+use elis_image::is_source_name;
 use elis_text::Encoding;
 
 use crate::debug::DebugOptions;
@@ -198,9 +199,7 @@ fn benchmark() -> impl TypedValueParser<Value = &'static Benchmark> {
 
 /// Whoever takes an option such as `--stats-json` for a flag would otherwise lose the program that is named next.
 pub fn not_source(path: PathBuf) -> Result<PathBuf, &'static str> {
-    let has = |extension: &str| path.extension().is_some_and(|it| it.eq_ignore_ascii_case(extension));
-    let is_source = ["tao", "lisp", "lsp", "cl", "mic"].into_iter().any(has);
-    if is_source { Err("that is a name for source; give the file to write") } else { Ok(path) }
+    if is_source_name(&path) { Err("that is a name for source; give the file to write") } else { Ok(path) }
 }
 
 fn memory_size(text: &str) -> Result<usize, &'static str> {

@@ -152,10 +152,15 @@ impl Image {
     }
 }
 
+/// Whether a path is named like a program's or the microcode's source, which nothing of ours should overwrite.
+pub fn is_source_name(path: &Path) -> bool {
+    let extension = path.extension().unwrap_or_default();
+    SOURCE_EXTENSIONS.iter().any(|source| extension.eq_ignore_ascii_case(source))
+}
+
 /// Refuses a path that is more likely a slip than a place for an image.
 fn check_target(path: &Path) -> io::Result<()> {
-    let extension = path.extension().unwrap_or_default();
-    if SOURCE_EXTENSIONS.iter().any(|source| extension.eq_ignore_ascii_case(source)) {
+    if is_source_name(path) {
         return Err(io::Error::other("that is the name of a source file"));
     }
     let mut start = Vec::new();
