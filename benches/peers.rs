@@ -2,7 +2,7 @@
 //!
 //!     cargo bench --bench peers
 //!
-//! With `ELIS_UPDATE_DOCS=1` it also draws `docs/peers.svg`.
+//! With `ELIS_UPDATE_DOCS=1` it also draws `docs/inside/peers.svg`.
 
 use std::fmt::Write;
 use std::io::{self, ErrorKind, Read};
@@ -120,5 +120,9 @@ fn main() -> io::Result<()> {
         eprintln!();
     }
     print_table(&rows);
-    if env::var_os("ELIS_UPDATE_DOCS").is_some() { fs::write(project("docs/peers.svg"), chart(&rows)) } else { Ok(()) }
+    if env::var_os("ELIS_UPDATE_DOCS").is_some() {
+        fs::write(project("docs/inside/peers.svg"), chart(&rows))
+    } else {
+        Ok(())
+    }
 }

@@ -6,7 +6,7 @@ use include_dir::{Dir, include_dir};
 static FOLDER: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR");
 const ENDINGS: [&str; 6] = [".tao", ".pl", ".esp", ".ghc", ".reps", ".txt"];
 
-/// The text of each source file, after its path from this folder, such as `library/lists.tao`.
+/// The text of each source file, after its path from this folder, such as `base/data/lists.tao`.
 pub fn sources() -> Vec<(&'static str, &'static str)> {
     let (mut sources, mut folders) = (Vec::new(), vec![&FOLDER]);
     while let Some(folder) = folders.pop() {

@@ -1,4 +1,4 @@
-//! The hardware against `docs/machine.md`, and the engines against each other.
+//! The hardware against `docs/inside/machine.md`, and the engines against each other.
 
 mod agreement;
 mod alu;

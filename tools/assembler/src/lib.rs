@@ -2,7 +2,7 @@
 //!
 //! [`assemble`] turns [`SourceFile`]s into a [`Microcode`]: the words of the control store, their [`Symbols`], and the
 //! source with a map to it. A `Microcode` is stored as a `.wcs` file, and can be listed or disassembled. The language
-//! is described in `docs/microassembly.md`.
+//! is described in `docs/inside/microassembly.md`.
 //!
 //! Source passes through these modules in turn: `lexer` makes lines of tokens, `expand` unfolds macros, `program`
 //! collects declarations and routines, `link` gives every name its value, `lower` says what each line needs of the

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use elis_text::{Encoding, TextError};
+use elis_text::{Encoding, ORDER_FILE, TextError, listed_names};
 use serde::{Deserialize, Serialize};
 
 /// One file of microcode.
@@ -84,7 +84,11 @@ pub enum ReadError {
 
 const MAX_FILE_MEGABYTES: u64 = 16;
 
-/// Reads files, and the `.mic` files of folders in order of name. Hidden files in a folder are passed over.
+/// How deep the files of a folder with an order file may lie. It also ends a loop of links.
+const MAX_FOLDER_DEPTH: usize = 4;
+
+/// Reads files and folders. A folder gives its `.mic` files in order of name. One with an `order.txt` gives the files
+/// that this lists, and then any other `.mic` file in it or below it. Hidden files are passed over.
 pub fn read_sources(paths: &[impl AsRef<Path>]) -> Result<Vec<SourceFile>, ReadError> {
     read_sources_as(paths, None)
 }
@@ -93,7 +97,7 @@ pub fn read_sources(paths: &[impl AsRef<Path>]) -> Result<Vec<SourceFile>, ReadE
 pub fn read_sources_as(paths: &[impl AsRef<Path>], encoding: Option<Encoding>) -> Result<Vec<SourceFile>, ReadError> {
     let mut files = Vec::new();
     for path in paths.iter().map(AsRef::as_ref) {
-        let members = if path.is_dir() { folder_members(path)? } else { vec![path.to_owned()] };
+        let members = if path.is_dir() { folder_members(path, encoding)? } else { vec![path.to_owned()] };
         for member in members {
             files.push(read_file(member, encoding)?);
         }
@@ -101,16 +105,47 @@ pub fn read_sources_as(paths: &[impl AsRef<Path>], encoding: Option<Encoding>) -
     Ok(files)
 }
 
-fn folder_members(folder: &Path) -> Result<Vec<PathBuf>, ReadError> {
-    let mut paths = fs::read_dir(folder)
+fn folder_members(folder: &Path, encoding: Option<Encoding>) -> Result<Vec<PathBuf>, ReadError> {
+    let order = folder.join(ORDER_FILE);
+    let (mut paths, depth) = match order.is_file() {
+        true => (listed_in(folder, &read_file(order, encoding)?)?, MAX_FOLDER_DEPTH),
+        false => (Vec::new(), 0),
+    };
+    let unlisted: Vec<PathBuf> = mic_files(folder, depth)?.into_iter().filter(|path| !paths.contains(path)).collect();
+    paths.extend(unlisted);
+    if paths.is_empty() { Err(ReadError::EmptyFolder { path: folder.to_owned() }) } else { Ok(paths) }
+}
+
+fn listed_in(folder: &Path, order: &SourceFile) -> Result<Vec<PathBuf>, ReadError> {
+    let mut paths: Vec<PathBuf> = Vec::new();
+    for name in listed_names(order.text()) {
+        let path = folder.join(name.replace('\\', "/"));
+        if paths.contains(&path) || !path.is_file() {
+            let fault = if path.is_file() { " twice" } else { ", and there is no such file" };
+            let cause = io::Error::other(format!("it names `{}`{fault}", name.escape_debug()));
+            return Err(ReadError::Io { path: order.name().into(), cause });
+        }
+        paths.push(path);
+    }
+    Ok(paths)
+}
+
+/// In order of name, down to so many folders below.
+fn mic_files(folder: &Path, depth: usize) -> Result<Vec<PathBuf>, ReadError> {
+    let mut members = fs::read_dir(folder)
         .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<PathBuf>>>())
         .map_err(|cause| ReadError::Io { path: folder.to_owned(), cause })?;
-    paths.retain(|path| {
-        let hidden = path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
-        !hidden && !path.is_dir() && path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("mic"))
-    });
-    paths.sort();
-    if paths.is_empty() { Err(ReadError::EmptyFolder { path: folder.to_owned() }) } else { Ok(paths) }
+    members.retain(|path| !path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b".")));
+    members.sort();
+    let mut paths = Vec::new();
+    for path in members {
+        if path.is_dir() {
+            paths.extend(depth.checked_sub(1).map_or(Ok(Vec::new()), |depth| mic_files(&path, depth))?);
+        } else if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("mic")) {
+            paths.push(path);
+        }
+    }
+    Ok(paths)
 }
 
 fn read_file(path: PathBuf, encoding: Option<Encoding>) -> Result<SourceFile, ReadError> {

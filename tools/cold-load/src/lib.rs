@@ -26,7 +26,7 @@ pub use crate::reader::ReadError;
 pub const CYCLE_LIMIT: Cycles = Cycles(1_500_000_000);
 const KERNEL: &str = "kernel/";
 const LIBRARY_LIST: &str = "libraries/order.txt";
-const PREBUILD: &str = "prebuild/prebuild.tao";
+const PREBUILD: &str = "build/prebuild.tao";
 /// Enough memory that nothing is collected while a library is being written out.
 const PREBUILD_CELLS: usize = 2 << 20;
 /// The folder in which the machine leaves the files that the image is to carry.
@@ -66,8 +66,8 @@ pub fn cold_load_with(
     sources: &[(&str, &str)],
     run: impl FnMut(&mut Machine, &mut MemoryHost) -> Stop,
 ) -> Result<Built, ColdLoadError> {
-    let mut kernel: Vec<_> = sources.iter().filter(|(path, _)| path.starts_with(KERNEL)).collect();
-    kernel.sort();
+    let kernel = listed(sources, "kernel/order.txt").map(|name| format!("{KERNEL}{name}"));
+    let kernel: Vec<_> = kernel.filter_map(|name| sources.iter().find(|(path, _)| *path == name)).collect();
     let forms: Result<Vec<_>, _> = kernel.iter().map(|(path, text)| reader::read_all(path, text)).collect();
     let cells = lay::lay(&Interface::of(microcode.symbols())?, forms?.concat())?;
     let machine = Image::new(microcode.clone(), cells).boot(Memory::MIN_CELLS).or(Err(ColdLoadError::TooLarge))?;
@@ -81,7 +81,7 @@ pub fn cold_load_with(
     };
     let image = Image::new(microcode.clone(), cells);
 
-    for name in libraries(sources) {
+    for name in listed(sources, LIBRARY_LIST) {
         let job = ["load", PREBUILD, "argument", name];
         let host = host_with(sources).with_arguments(job).with_carried(build.files.clone());
         let machine = image.boot(PREBUILD_CELLS).or(Err(ColdLoadError::TooLarge))?;
@@ -94,10 +94,9 @@ fn host_with(sources: &[(&str, &str)]) -> MemoryHost {
     sources.iter().fold(MemoryHost::new(), |host, (path, text)| host.with_file(path, text))
 }
 
-/// The names of the libraries to prebuild, in order.
-fn libraries<'a>(sources: &[(&str, &'a str)]) -> impl Iterator<Item = &'a str> {
-    let list = sources.iter().find(|(path, _)| *path == LIBRARY_LIST).map_or("", |(_, text)| text);
-    list.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with(';'))
+/// The names in an order file.
+fn listed<'a>(sources: &[(&str, &'a str)], order: &str) -> impl Iterator<Item = &'a str> + use<'a> {
+    elis_text::listed_names(sources.iter().find(|(path, _)| *path == order).map_or("", |(_, text)| text))
 }
 
 /// What the runs of a build have given so far.

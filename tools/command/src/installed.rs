@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use clap::CommandFactory;
 use clap_complete::Shell;
 use clap_mangen::Man;
+use elis_text::ORDER_FILE;
 
 use crate::boot::{self, BuiltIn};
 use crate::failure::{Failure, print};
@@ -15,7 +16,9 @@ use crate::options::Options;
 pub fn source(folder: &Path, built_in: &BuiltIn<'_>) -> Result<(), Failure> {
     let image = boot::saved_image(None, built_in)?;
     let (microcode, tao) = (folder.join("microcode"), folder.join("tao"));
-    let files = image.microcode().files().iter().map(|file| (microcode.join(file.name()), file.text()));
+    let order: String = image.microcode().files().iter().map(|file| format!("{}\n", file.name())).collect();
+    let files = image.microcode().files().iter().map(|file| (file.name(), file.text()));
+    let files = files.chain([(ORDER_FILE, order.as_str())]).map(|(path, text)| (microcode.join(path), text));
     let files: Vec<(PathBuf, &str)> =
         files.chain(built_in.tao.iter().map(|(path, text)| (tao.join(path), *text))).collect();
     if let Some((path, _)) = files.iter().find(|(path, _)| path.symlink_metadata().is_ok()) {

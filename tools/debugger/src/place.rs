@@ -37,12 +37,16 @@ fn lisp_name(symbols: &Symbols, name: &str) -> Option<Address> {
     find("primitive", 2).or_else(|| find("operator", 1)).map(|address| Address::new(address as u32))
 }
 
-/// The line that `file:line` names, if the text has that shape. The file's folder and `.mic` may be left out.
+/// The line that `file:line` names, if the text has that shape. The file's folders and `.mic` may be left out, and a
+/// hyphen may stand for a slash: `logic-goals` is `logic/goals.mic`. An overlay's name hides an earlier file's.
 pub(crate) fn location(microcode: &Microcode, text: &str) -> Result<Option<Location>, Error> {
     let Some((name, line)) = text.rsplit_once(':') else { return Ok(None) };
     let names = || microcode.files().iter().map(|file| file.name());
     let stem = |path| base_name(path).trim_end_matches(".mic");
-    let file = names().position(|other| other == name).or_else(|| names().position(|other| stem(other) == stem(name)));
+    let joined = |path: &str| format!("-{}", path.trim_end_matches(".mic").replace(['/', '\\'], "-"));
+    let file = (names().position(|other| other == name))
+        .or_else(|| names().rposition(|other| stem(other) == stem(name)))
+        .or_else(|| names().rposition(|other| joined(other).ends_with(&joined(stem(name)))));
     let file = file.ok_or_else(|| Error::unknown("file of microcode", name, names().map(base_name)))?;
     let lines = microcode.files()[file].text().lines().count();
     match line.trim().parse() {

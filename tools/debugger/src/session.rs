@@ -15,7 +15,7 @@ use crate::reason::{Reason, Status};
 use crate::tracer::Tracer;
 use crate::world::{Console, World};
 
-/// The code of the signal that `(debug form)` gives just before its form. `tao/library/debug.tao` has the same two.
+/// The code of the signal that `(debug form)` gives just before its form. `tao/base/system/debug.tao` has the same two.
 pub const FORM_BEGINS: u32 = 1;
 /// The code of the signal that it gives afterwards, however the form was left.
 pub(crate) const FORM_IS_OVER: u32 = 2;

@@ -1,4 +1,4 @@
-//! `save` and `restore`. `docs/formats.md` gives the format.
+//! `save` and `restore`. `docs/inside/formats.md` gives the format.
 
 use std::fs::File;
 use std::io::Read;

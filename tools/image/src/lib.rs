@@ -1,7 +1,7 @@
 //! Saved images. An [`Image`] is the low cells of main memory together with the [`Microcode`] that gives them their
 //! meaning, so it boots whatever microcode a later release has built in. It holds no registers: the machine starts from
 //! reset, and the microcode finds its way from what is in memory.
-//! It also carries named files, which the machine can read. `docs/formats.md` gives the format.
+//! It also carries named files, which the machine can read. `docs/inside/formats.md` gives the format.
 
 mod atomic;
 

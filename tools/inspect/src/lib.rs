@@ -41,7 +41,7 @@ pub use layout::Layout;
 pub use model::{Binding, Call, Choice, Collection, Event, Frame, Heap, Part, Source, SourceLine, StackWord, Zone};
 pub use view::View;
 
-/// A microaddress for people, such as `car.atom (cells.mic:21)`.
+/// A microaddress for people, such as `car.atom (data/cells.mic:21)`.
 pub fn locate(microcode: &Microcode, address: Address) -> String {
     let label = microcode.symbols().describe(address);
     match microcode.origin(address).last() {

@@ -117,3 +117,11 @@ fn roman_as_ascii(bytes: &[u8]) -> Vec<u8> {
     let is_roman = |index: usize| bytes[..=index].ends_with(b"\x1b(J");
     bytes.iter().enumerate().map(|(index, &byte)| if is_roman(index) { b'B' } else { byte }).collect()
 }
+
+/// The file that says in which order a folder's other files are read.
+pub const ORDER_FILE: &str = "order.txt";
+
+/// The names in an order file: one to a line, with `;` before a comment.
+pub fn listed_names(order: &str) -> impl Iterator<Item = &str> {
+    order.lines().filter_map(|line| line.split(';').next()).map(str::trim).filter(|name| !name.is_empty())
+}

@@ -1,4 +1,4 @@
-//! A trace as a native function. It follows "One cycle" in `docs/machine.md`, as the reference does.
+//! A trace as a native function. It follows "One cycle" in `docs/inside/machine.md`, as the reference does.
 //!
 //! Registers stay in the [`Core`], and are written there at once; within a trace their values are also remembered.
 //! Only the meter and `sp` travel in host registers. Where the machine goes another way than the trace did, the

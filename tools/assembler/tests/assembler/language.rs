@@ -137,7 +137,8 @@ fn the_listing_sets_words_beside_their_lines() {
 
 #[test]
 fn the_manuals_first_example_assembles() {
-    let lines = include_str!("../../../../docs/microassembly.md").lines().take_while(|line| !line.starts_with('|'));
+    let lines =
+        include_str!("../../../../docs/inside/microassembly.md").lines().take_while(|line| !line.starts_with('|'));
     let example: Vec<&str> = lines.filter(|line| line.starts_with("    ")).collect();
     assert_eq!(build(&example.join("\n")).symbols().routine("car").unwrap().range(), 0..4);
 }

@@ -60,9 +60,12 @@ fn a_program_s_text_stays_text() {
 fn the_readme_shows_the_real_screen() {
     let user = User::debugging(RELATIONS, "(progn (print 'splitting) (splits))").command("break call joined");
     let picture = svg(&user.press("cc").sees("choices").draw());
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs/screen.svg");
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs/using/screen.svg");
     if std::env::var_os("ELIS_UPDATE_DOCS").is_some() {
         fs::write(&path, &picture).unwrap();
     }
-    assert!(fs::read_to_string(path).unwrap() == picture, "docs/screen.svg is stale: test with ELIS_UPDATE_DOCS=1");
+    assert!(
+        fs::read_to_string(path).unwrap() == picture,
+        "docs/using/screen.svg is stale: test with ELIS_UPDATE_DOCS=1"
+    );
 }

@@ -1,0 +1,9 @@
+//! The languages that are libraries.
+
+mod cesp;
+mod ghc;
+mod peval;
+mod prolog_builtins;
+mod prolog_control;
+mod prolog_syntax;
+mod reps;

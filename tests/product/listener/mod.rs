@@ -1,0 +1,7 @@
+//! The listener, on a pipe and at a terminal.
+
+mod assistance;
+mod commands;
+#[cfg(unix)]
+mod editor;
+mod prompt;

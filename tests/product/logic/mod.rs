@@ -1,0 +1,4 @@
+//! Relations, hinges and marks.
+
+mod hinges;
+mod relations;

@@ -1,0 +1,207 @@
+//! Ctrl-C at any cycle: it is answered soon, and leaves the heap and the definitions whole.
+
+use elis_assembler::Microcode;
+use elis_emulator::{Cycles, Fast, Machine, Stop};
+use elis_host::MemoryHost;
+
+use crate::support::boot;
+use crate::support::heap_check::{check_heap, known_value};
+
+/// 0.2 s on a slow host.
+const PATIENCE: u64 = 30_000_000;
+
+/// A terminal listener.
+struct Listener {
+    machine: Machine,
+    microcode: Microcode,
+    engine: Fast,
+    host: MemoryHost,
+}
+
+fn keyboard() -> MemoryHost {
+    let mut host = MemoryHost::new().with_arguments(["listen", "terminal"]);
+    host.console.set_waiting(true);
+    host
+}
+
+impl Listener {
+    fn new(definitions: &str) -> Listener {
+        let (machine, microcode) = boot();
+        let mut listener = Listener { machine, microcode, engine: Fast::new(), host: keyboard() };
+        listener.type_in(definitions);
+        assert!(listener.run(20 * PATIENCE));
+        assert_eq!(listener.host.console.errors(), "");
+        listener
+    }
+
+    fn type_in(&mut self, line: &str) {
+        self.host.console.type_in(format!("{line}\n"));
+    }
+
+    /// Whether it comes to wait for input within so many cycles.
+    fn run(&mut self, cycles: u64) -> bool {
+        let limit = self.machine.cycles() + Cycles(cycles);
+        loop {
+            match self.machine.run(&mut self.engine, &mut self.host, limit) {
+                Stop::Signal(_) => {}
+                Stop::InputNotReady => return true,
+                Stop::Limit => return false,
+                stop => panic!("{stop:?}\n{}", self.host.console.transcript()),
+            }
+        }
+    }
+
+    /// Interrupts a copy of the machine as it stands. That must reach the prompt with a sound heap, and pass `(check)`.
+    fn interrupt_a_copy(&mut self) {
+        let (before, host) = (self.machine.checkpoint(None), std::mem::replace(&mut self.host, keyboard()));
+        let at = before.cycles();
+        self.machine.set_interrupt(true);
+        assert!(self.run(PATIENCE), "no prompt after an interrupt at {at:?}");
+        assert!(self.host.console.errors().contains("interrupted"), "{at:?}: {}", self.host.console.transcript());
+        assert_eq!(check_heap(&self.machine, self.microcode.symbols()), Ok(()), "at {at:?}");
+        self.type_in("(check)");
+        assert!(self.run(PATIENCE));
+        assert!(self.host.console.output().contains("sound"), "{at:?}: {}", self.host.console.transcript());
+        (self.machine, self.host) = (before.restore(), host);
+    }
+
+    /// Raises the interrupt at each cycle until `is_over`. A cycle that does just the same with the flag up leaves the
+    /// very machine that the next trial starts from, so only the others need be followed. Returns how many those were.
+    fn sweep(&mut self, mut is_over: impl FnMut(&Listener) -> bool) -> usize {
+        let mut followed = 0;
+        while !is_over(self) {
+            self.machine.set_interrupt(true);
+            let disturbed = self.machine.preview();
+            self.machine.set_interrupt(false);
+            if disturbed != self.machine.preview() {
+                self.interrupt_a_copy();
+                followed += 1;
+            }
+            assert!(!self.run(1), "the program has ended");
+        }
+        followed
+    }
+
+    /// Sweeps the whole of a call of `(change)`.
+    fn sweep_change(&mut self) {
+        self.type_in("(progn (princ 'begun) (finish-output) (change) (princ 'ended) (loop))");
+        while !self.host.console.output().contains("begun") {
+            assert!(!self.run(50), "{}", self.host.console.transcript());
+        }
+        assert!(self.sweep(|listener| listener.host.console.output().contains("ended")) > 20);
+    }
+
+    fn collections(&self) -> u32 {
+        known_value(&self.machine, self.microcode.symbols(), "collections-symbol")
+    }
+}
+
+#[test]
+fn an_interrupt_at_each_of_ten_thousand_cycles_harms_nothing() {
+    let mut listener = Listener::new(
+        "(defrelation app ((app () *y *y)) ((app (*a . *x) *y (*a . *z)) (app *x *y *z)))
+         (defvar *depth* 0) (defvar *kept* nil)
+         (defun splits (list) (all (*x *y) (app *x *y `list)))
+         (defun churn () (loop (let ((*depth* 1)) (setq *kept* (splits (list 1 (vector 2) (expt 7 20)))))))
+         (defun check ()
+           (and (= *depth* 0) (= (length *kept*) 4) (equal (splits '(a)) '((() (a)) ((a) ()))) 'sound))",
+    );
+    listener.type_in("(churn)");
+    // Once in the middle of a collection that the program has brought on; then from its last thousand cycles onwards.
+    let collections = listener.collections();
+    while listener.collections() == collections {
+        assert!(!listener.run(10_000), "{}", listener.host.console.transcript());
+    }
+    listener.interrupt_a_copy();
+    let (during, end) = (listener.machine.checkpoint(None), listener.microcode.symbols().label("renew-rations"));
+    while Some(listener.machine.address()) != end {
+        listener.run(1);
+    }
+    let start = listener.machine.cycles() - Cycles(1000);
+    listener.machine = during.restore();
+    listener.run((start - during.cycles()).0);
+    assert!(listener.sweep(|listener| listener.machine.cycles() >= start + Cycles(10_000)) > 100);
+}
+
+#[test]
+fn a_table_that_is_growing_loses_nothing() {
+    for test in ["eql", "equalp"] {
+        Listener::new(&format!(
+            "(defvar *table* (make-hash-table :test '{test})) (dotimes (i 8) (setf (gethash i *table*) (- i)))
+             (defun put (i) (setf (gethash i *table*) (- i))) (put 0)
+             (defun change () (put 8) (remhash 8 *table*))
+             (defun check ()
+               (and (loop for i below 8 always (eql (gethash i *table*) (- i)))
+                    (member (list (gethash 8 *table*) (hash-table-count *table*)) '((nil 8) (-8 9)) :test #'equal)
+                    'sound))
+             (check)"
+        ))
+        .sweep_change();
+    }
+}
+
+#[test]
+fn an_index_agrees_with_its_relation() {
+    Listener::new(
+        "(defun add (i) (all t (= *x `i) (assert (p *x)))) (defun drop (i) (all t (retract (p `i))))
+         (dotimes (i 18) (add i)) (drop 17)
+         (defun change () (add 20) (drop 9))
+         (defun agrees (i every) (eq (null (member i every)) (null (all t (p `i)))))
+         (defun check () (let ((every (all *x (p *x)))) (and (agrees 20 every) (agrees 9 every) (cdr every) 'sound)))
+         (check)",
+    )
+    .sweep_change();
+}
+
+#[test]
+fn interning_and_resolving_can_start_again() {
+    Listener::new(
+        "(defun fresh (x) (lambda () x))
+         (defun change () (intern \"novel\") (fresh 1))
+         (defun check () (and (eq (intern \"novel\") (find-symbol \"novel\")) (eql (funcall (fresh 2)) 2) 'sound))",
+    )
+    .sweep_change();
+}
+
+#[test]
+fn long_work_answers_in_time() {
+    let mut listener = Listener::new(
+        "(defun ring (x) (let ((list (list x x))) (rplacd (cdr list) list) list))
+         (defun knot () (let ((list (list 1))) (rplaca list list) list))
+         (defun tower (n) (if (= n 0) nil (let ((x (tower (1- n)))) (cons x x))))
+         (defvar *big* (1- (ash 1 500000))) (defvar *text* (make-string 200000))
+         (defun same (a b) (all t (= `a `b)))
+         (defun check () 'sound)",
+    );
+    let forms = [
+        "(progn)",
+        "(ignore-errors (length (ring 1)))",
+        "(nthcdr 8000000 (ring 1))",
+        "(equal (ring 1) (ring 1))",
+        "(equal (knot) (knot))",
+        "(equal (tower 60) (tower 60))",
+        "(equalp (ring 1) (ring 1))",
+        "(print (ring 1))",
+        "(print (tower 60))",
+        "(gethash (ring *text*) (make-hash-table :test 'equal))",
+        "(gethash (ring *text*) (make-hash-table :test 'equalp))",
+        "(member (ash *big* 1) (ring (+ 2 (ash *big* 1))))",
+        "(assoc (ash *big* 1) (ring (list (+ 2 (ash *big* 1)))))",
+        "(* *big* *big*)",
+        "(floor (ash *big* 500000) (- *big* 2))",
+        "(gcd *big* (1+ (ash 12345 400000)))",
+        "(print *big*)",
+        "(same (ring 1) (ring 1))",
+        "(same (tower 60) (tower 60))",
+    ];
+    let idle = listener.machine.checkpoint(None);
+    for form in forms {
+        println!("{form}");
+        (listener.machine, listener.host) = (idle.restore(), keyboard());
+        listener.type_in(&format!("(loop {form})"));
+        for _ in 0..3 {
+            assert!(!listener.run(700_001), "{}", listener.host.console.transcript());
+            listener.interrupt_a_copy();
+        }
+    }
+}

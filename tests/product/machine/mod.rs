@@ -1,0 +1,11 @@
+//! The machine under TAO: its microcode, memory, images and counts.
+
+mod bench;
+mod collector;
+mod engines;
+mod formats;
+mod images;
+mod interrupts;
+mod libraries;
+mod microcode;
+mod primitives;

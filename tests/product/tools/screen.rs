@@ -1,0 +1,110 @@
+//! The debugger's screen on a terminal, which it must always give back.
+
+use std::os::unix::process::ExitStatusExt;
+use std::process::Command;
+
+use elis_debugger::{Console, Session};
+use elis_emulator::{Answer, Cycles, FrontEnd, Request};
+use elis_host::MemoryHost;
+use rustix::process::Signal;
+
+use crate::support::terminal::Terminal;
+use crate::support::{Elis, boot};
+
+fn start(elis: &Elis) -> Terminal {
+    let mut terminal = Terminal::start(elis.command(), 120, 40);
+    terminal.wait_for("q quit");
+    assert!(!terminal.is_given_back());
+    terminal
+}
+
+fn debugging(form: &str) -> Elis {
+    Elis::new().arg("debug").forms(&[form]).max_cycles(1 << 50)
+}
+
+#[test]
+fn a_car_is_watched_from_start_to_end() {
+    let elis = debugging("(car '(apple pear))");
+    let mut terminal = start(&elis);
+    terminal.press(":break car.body\rc").wait_for("value = (apple pear)");
+    terminal.press("nn").wait_for("value = apple").press("b").wait_for("value = (apple pear)");
+    terminal.press("?").wait_for("undo one").press("?q");
+    assert!(terminal.finish().success() && terminal.is_given_back());
+}
+
+#[test]
+fn a_run_is_live_and_ctrl_c_stops_it() {
+    let elis = debugging("(progn (princ (* 111 7)) (terpri) (loop))");
+    let mut terminal = start(&elis);
+    terminal.press("c").wait_for("│777").wait_for("Ctrl-C stop").press("\x03").wait_for("s step").press("q");
+    assert!(terminal.finish().success() && terminal.is_given_back());
+}
+
+#[test]
+fn sigterm_gives_the_terminal_back() {
+    let elis = debugging("(loop)");
+    for (keys, sign) in [("", "s step"), ("c", "Ctrl-C stop")] {
+        let mut terminal = start(&elis);
+        let status = terminal.press(keys).wait_for(sign).signal(Signal::TERM).finish();
+        assert!(status.signal() == Some(Signal::TERM.as_raw()) && terminal.is_given_back());
+    }
+}
+
+#[test]
+fn it_ends_when_the_terminal_goes_away() {
+    let elis = debugging("(loop)");
+    for (keys, sign) in [("", "s step"), ("c", "Ctrl-C stop")] {
+        let status = start(&elis).press(keys).wait_for(sign).hang_up().finish();
+        assert_eq!(status.signal(), Some(Signal::HUP.as_raw()));
+    }
+}
+
+/// The test runs itself again on a terminal, and there opens the screen on a front end that panics.
+#[test]
+fn a_panic_gives_the_terminal_back() {
+    struct Broken(MemoryHost);
+    impl FrontEnd for Broken {
+        fn serve(&mut self, now: Cycles, request: Request<'_>) -> Answer {
+            assert!(!matches!(request, Request::Open { .. }), "the front end broke");
+            self.0.serve(now, request)
+        }
+
+        fn interrupt(&mut self, _: Cycles) -> bool {
+            false
+        }
+    }
+    if std::env::var_os("ELIS_TEST_PANIC").is_some() {
+        let (machine, microcode) = boot();
+        let host = Box::new(Broken(MemoryHost::new().with_arguments(["load", "a.tao"])));
+        return elis_screen::run(&mut Session::new(machine, microcode, host, Console::Own), false).unwrap();
+    }
+    let mut command = Command::new(std::env::current_exe().unwrap());
+    command.args(["tools::screen::a_panic_gives_the_terminal_back", "--exact", "--nocapture"]).env("ELIS_TEST_PANIC", "1");
+    let mut terminal = Terminal::start(command, 120, 200);
+    assert!(!terminal.wait_for("q quit").press("c").finish().success() && terminal.is_given_back());
+    assert!(terminal.screen().contents().contains("the front end broke"));
+}
+
+#[test]
+fn japanese_keeps_its_columns() {
+    let elis = debugging("(progn (princ \"日本語ｶﾞｷﾞｸﾞ\") (princ (* 111 7)))");
+    let mut terminal = start(&elis);
+    terminal.press("c").wait_for("│日本語ｶﾞｷﾞｸﾞ777");
+    let screen = terminal.screen();
+    let row = (0..40).find(|&row| screen.cell(row, 1).unwrap().contents() == "日").unwrap();
+    assert_eq!([12, 13].map(|column| screen.cell(row, column).unwrap().contents()), ["ﾞ", "7"]);
+}
+
+#[test]
+fn ascii_draws_with_ascii_alone() {
+    let elis = debugging("(car '(a))").arg("--ascii");
+    assert!(start(&elis).screen().contents().is_ascii());
+}
+
+#[test]
+fn the_listener_gets_its_terminal_back() {
+    let elis = Elis::new();
+    let mut terminal = Terminal::start(elis.command(), 80, 24);
+    terminal.wait_for(">").press("(debug (* 111 7))\r").wait_for("q quit").press("q").wait_for("777");
+    assert!(terminal.press("\x04").finish().success() && terminal.is_given_back());
+}
