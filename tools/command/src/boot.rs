@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::Path;
 
 use elis_assembler::{Microcode, assemble, read_sources_as};
-use elis_emulator::Memory;
+use elis_emulator::{Engine, EngineKind, Memory};
 use elis_image::Image;
 
 use crate::failure::Failure;
@@ -21,6 +21,14 @@ pub struct BuiltIn<'a> {
     pub image: &'a [u8],
     /// The path and text of each file that the image was built from, to build it again for other microcode.
     pub tao: &'a [(&'a str, &'a str)],
+}
+
+/// The engine that a user's choice stands for: `fast` is the fastest that was built in.
+pub fn engine(kind: EngineKind) -> Box<dyn Engine + Send> {
+    #[cfg(feature = "translator")]
+    return elis_translator::engine(kind);
+    #[cfg(not(feature = "translator"))]
+    kind.build()
 }
 
 /// The image to boot, on the microcode to boot it with.

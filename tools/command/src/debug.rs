@@ -145,7 +145,7 @@ impl SharedHost {
 
     fn session(&self, machine: Machine, microcode: &Microcode, console: Console, options: &MachineOptions) -> Session {
         let session = Session::new(machine, microcode.clone(), Box::new(self.clone()), console);
-        session.with_engine(elis_translator::engine(options.engine)).with_limit(options.limit())
+        session.with_engine(boot::engine(options.engine)).with_limit(options.limit())
     }
 }
 

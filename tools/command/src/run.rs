@@ -55,7 +55,7 @@ fn execute(arguments: Vec<&str>, options: &MachineOptions, built_in: &BuiltIn<'_
     let image = boot::image(options, built_in)?;
     let (mut machine, microcode) = (image.boot(options.memory)?, image.microcode());
     let Some(counts) = Counts::open(options, microcode)? else {
-        return execute_on(&mut machine, &mut *elis_translator::engine(options.engine), arguments, &image, options);
+        return execute_on(&mut machine, &mut *boot::engine(options.engine), arguments, &image, options);
     };
     let mut engine = Counting::new(options.engine);
     let status = execute_on(&mut machine, &mut engine, arguments, &image, options);

@@ -39,7 +39,7 @@ pub fn bench(
     built_in: &BuiltIn<'_>,
 ) -> Result<(), Failure> {
     let image = boot::image(options, built_in)?;
-    let (machine, mut engine) = (image.boot(options.memory)?, elis_translator::engine(options.engine));
+    let (machine, mut engine) = (image.boot(options.memory)?, boot::engine(options.engine));
     let mut rig = Rig { machine: &machine, microcode: image.microcode(), engine: &mut *engine, limit: options.limit() };
     let chosen = if names.is_empty() { BENCHMARKS.iter().collect() } else { names.to_vec() };
     let measurements = chosen.into_iter().map(|benchmark| rig.measure(benchmark)).collect::<Result<Vec<_>, _>>()?;
