@@ -79,7 +79,9 @@ fn a_panic_gives_the_terminal_back() {
         return elis_screen::run(&mut Session::new(machine, microcode, host, Console::Own), false).unwrap();
     }
     let mut command = Command::new(std::env::current_exe().unwrap());
-    command.args(["tools::screen::a_panic_gives_the_terminal_back", "--exact", "--nocapture"]).env("ELIS_TEST_PANIC", "1");
+    command
+        .args(["tools::screen::a_panic_gives_the_terminal_back", "--exact", "--nocapture"])
+        .env("ELIS_TEST_PANIC", "1");
     let mut terminal = Terminal::start(command, 120, 200);
     assert!(!terminal.wait_for("q quit").press("c").finish().success() && terminal.is_given_back());
     assert!(terminal.screen().contents().contains("the front end broke"));

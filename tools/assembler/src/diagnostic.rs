@@ -1,4 +1,4 @@
-//! Errors in source: how the passes collect them, and how they are shown.
+//! Errors and warnings in source: how the passes collect them, and how they are shown.
 
 use std::collections::HashSet;
 use std::fmt;
@@ -143,17 +143,46 @@ impl Errors {
 
     /// Each error with its lines of source, in colour if that is asked for. Each starts with `error: `.
     pub fn render(&self, colour: bool) -> String {
+        self.render_as(Level::ERROR, "too many errors to go on", colour)
+    }
+
+    fn render_as(&self, level: Level<'static>, too_many: &'static str, colour: bool) -> String {
         let renderer = if colour { Renderer::styled() } else { Renderer::plain() }.term_width(160);
-        let mut groups: Vec<Group> = self.errors.iter().map(Error::group).collect();
+        let mut groups: Vec<Group> = self.errors.iter().map(|error| error.group(level.clone())).collect();
         if self.gave_up {
-            groups.push(Group::with_title(Level::ERROR.primary_title("too many errors to go on")));
+            groups.push(Group::with_title(level.primary_title(too_many)));
         }
         groups.into_iter().map(|group| renderer.render(&[group])).collect::<Vec<String>>().join("\n\n")
     }
 }
 
+/// What may be wrong with source that does assemble. It displays as [`Errors`] do.
+pub struct Warnings(pub(crate) Errors);
+
+impl Warnings {
+    pub fn is_empty(&self) -> bool {
+        self.0.errors.is_empty()
+    }
+
+    /// The headline of each warning.
+    pub fn messages(&self) -> impl Iterator<Item = &str> {
+        self.0.messages()
+    }
+
+    /// Each warning with its lines of source, in colour if that is asked for. Each starts with `warning: `.
+    pub fn render(&self, colour: bool) -> String {
+        self.0.render_as(Level::WARNING, "too many warnings to show", colour)
+    }
+}
+
+impl fmt::Display for Warnings {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.render(false))
+    }
+}
+
 impl Error {
-    fn group(&self) -> Group<'_> {
+    fn group(&self, level: Level<'static>) -> Group<'_> {
         let snippets = self.quotes.iter().enumerate().map(|(index, quote)| {
             let kind = if index == 0 { AnnotationKind::Primary } else { AnnotationKind::Context };
             let annotations = quote.labels.iter().map(|(span, label)| {
@@ -162,7 +191,7 @@ impl Error {
             Snippet::source(&quote.text).path(&quote.path).line_start(quote.line).annotations(annotations)
         });
         let help = self.help.iter().map(|help| Level::HELP.message(help));
-        Group::with_title(Level::ERROR.primary_title(&self.message)).elements(snippets).elements(help)
+        Group::with_title(level.primary_title(&self.message)).elements(snippets).elements(help)
     }
 }
 

@@ -93,7 +93,7 @@ impl Symbols {
     /// The line that opens a routine or a table, with its contract.
     pub fn header(&self, routine: &Routine) -> String {
         let contract = &routine.contract;
-        let spoils_all = contract.spoils == RegisterSet::ALL && contract.collects;
+        let spoils_all = contract.spoils_all();
         let list = |before: &str, set: RegisterSet, after: &str| {
             (!set.is_empty()).then(|| format!("{before}{}{after}", self.list(set)))
         };

@@ -146,9 +146,11 @@ impl Table {
         self.index.get(name).map(|&index| &self.list[index])
     }
 
-    fn add(&mut self, name: Name, expression: Expression) {
-        self.index.insert(name.text.clone(), self.list.len());
-        self.list.push(Definition { name, expression, state: Cell::new(Progress::NotStarted) });
+    /// A second definition of a name takes the first one's place.
+    pub fn add(&mut self, name: Name, expression: Expression) {
+        let index = *self.index.entry(name.text.clone()).or_insert(self.list.len());
+        let definition = Definition { name, expression, state: Cell::new(Progress::NotStarted) };
+        self.list.splice(index..self.list.len().min(index + 1), [definition]);
     }
 
     fn names(&self) -> impl Iterator<Item = &str> {
@@ -157,18 +159,6 @@ impl Table {
 }
 
 impl Definitions {
-    pub fn add_constant(&mut self, name: Name, expression: Expression) {
-        self.constants.add(name, expression);
-    }
-
-    pub fn add_tag(&mut self, name: Name, expression: Expression) -> Fallible<()> {
-        if let Some(first) = self.tags.get(&name.text) {
-            return Err(Diagnostic::duplicate(name.span, &name.text, first.name.span));
-        }
-        self.tags.add(name, expression);
-        Ok(())
-    }
-
     pub fn force(&self, definition: &Definition, depth: usize) -> Fallible<i128> {
         let Definition { name, expression, state } = definition;
         match state.get() {

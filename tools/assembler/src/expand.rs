@@ -9,7 +9,8 @@ use crate::diagnostic::{Diagnostic, Diagnostics, Fallible};
 use crate::evaluate::Values;
 use crate::expression::{Name, Parser};
 use crate::lexer::{self, Kind, Line, MAX_TOKENS, Token};
-use crate::program::{DIRECTIVES, Program};
+use crate::overlay::{self, Layer};
+use crate::program::{DIRECTIVES, Program, Sort};
 use crate::source::{Expansions, Location, SourceFile, Span};
 use crate::statement::KEYWORDS;
 
@@ -27,6 +28,8 @@ struct Node {
 struct Macro<'a> {
     name: Name,
     parameters: Vec<Name>,
+    /// What the last parameter stands for if a call leaves it out.
+    default: Option<&'a [Token]>,
     body: &'a [Node],
 }
 
@@ -64,19 +67,31 @@ pub(crate) fn expand(
     let (macros, program) = (HashMap::new(), Program::default());
     let mut expander = Expander { macros, program, expansions, diagnostics, spent: 0, private_labels: 0 };
 
+    let layer = |(file, tree): (usize, &Vec<Node>)| Layer { file, is_overlay: tree.iter().any(marks_overlay) };
+    let layers: Vec<Layer> = trees.iter().enumerate().map(layer).collect();
+
     // Macros, and the numbers that a `repeat` may count with, are known before any line that uses them.
-    for node in trees.iter().flatten().filter(|node| is_early(node)) {
-        let spent = expander.spend(node.line.tokens.len(), node.line.span);
-        expander.diagnostics.check(spent)?;
-        let result = if opens_macro(node) { expander.define(node) } else { expander.program.add(&node.line) };
-        expander.diagnostics.check(result);
+    for (tree, &layer) in trees.iter().zip(&layers) {
+        expander.program.layer = layer;
+        for node in tree.iter().filter(|node| is_early(node)) {
+            let spent = expander.spend(node.line.tokens.len(), node.line.span);
+            expander.diagnostics.check(spent)?;
+            let result = if opens_macro(node) { expander.define(node) } else { expander.program.add(&node.line) };
+            expander.diagnostics.check(result);
+        }
     }
-    for tree in &trees {
+    for (tree, &layer) in trees.iter().zip(&layers) {
+        expander.program.layer = layer;
         let result = expander.unfold(tree.iter().filter(|node| !is_early(node)), &Bindings::default());
         expander.diagnostics.check(result)?;
         expander.program.close_routine();
     }
+    expander.program.settle_overlays();
     (!expander.diagnostics.is_full()).then_some(expander.program)
+}
+
+fn marks_overlay(node: &Node) -> bool {
+    matches!(&node.line.tokens[..], [first, kind] if first.is("record") && kind.is(overlay::RECORD))
 }
 
 fn opens_macro(node: &Node) -> bool {
@@ -131,7 +146,7 @@ impl<'a> Expander<'a> {
             return Err(Diagnostic::new(name.span, format!("`{}` is a keyword, so it cannot name a macro", name.text)));
         }
         let mut parameters: Vec<Name> = Vec::new();
-        while !parser.rest.is_empty() {
+        while !parser.rest.is_empty() && (parameters.is_empty() || !parser.sees("=")) {
             if !parameters.is_empty() {
                 parser.expect(",")?;
             }
@@ -141,10 +156,9 @@ impl<'a> Expander<'a> {
             }
             parameters.push(parameter);
         }
-        if let Some(first) = self.macros.get(&name.text) {
-            return Err(Diagnostic::duplicate(name.span, &name.text, first.name.span));
-        }
-        self.macros.insert(name.text.clone(), Rc::new(Macro { name, parameters, body: &node.body }));
+        let default = parser.eat("=").then_some(parser.rest);
+        self.program.declare(&name, Sort::Macro)?;
+        self.macros.insert(name.text.clone(), Rc::new(Macro { name, parameters, default, body: &node.body }));
         Ok(())
     }
 
@@ -257,7 +271,8 @@ fn arguments(definition: &Macro, line: &Line) -> Fallible<Vec<Vec<Token>>> {
         depth == 0 && token.is(",")
     });
     let mut arguments: Vec<Vec<Token>> = pieces.filter(|_| !tokens.is_empty()).map(<[Token]>::to_vec).collect();
-    let wanted = definition.parameters.len();
+    let most = definition.parameters.len();
+    let wanted = if arguments.len() < most { most - usize::from(definition.default.is_some()) } else { most };
     if arguments.len() + 1 == wanted
         && let Some(last) = arguments.last_mut().filter(|last| last.len() > 1)
         && let Some(string) = last.pop_if(|token| matches!(token.kind, Kind::Text(_)))
@@ -265,6 +280,7 @@ fn arguments(definition: &Macro, line: &Line) -> Fallible<Vec<Vec<Token>>> {
         arguments.push(vec![string]);
     }
     if arguments.len() == wanted {
+        arguments.extend(definition.default.filter(|_| wanted < most).map(<[Token]>::to_vec));
         return Ok(arguments);
     }
     let (name, plural) = (&definition.name.text, if wanted == 1 { "" } else { "s" });

@@ -5,8 +5,9 @@
 //! is described in `docs/inside/microassembly.md`.
 //!
 //! Source passes through these modules in turn: `lexer` makes lines of tokens, `expand` unfolds macros, `program`
-//! collects declarations and routines, `link` gives every name its value, `lower` says what each line needs of the
-//! hardware, `fit` searches for a word that meets those needs, and `contract` checks the words against the headers.
+//! collects declarations and routines, `overlay` lets later ones replace earlier, `link` gives every name its value,
+//! `lower` says what each line needs of the hardware, and `fit` searches for a word that meets those needs. Then
+//! `graph` finds the paths through the words, `contract` checks them against the headers, and `flow` warns of slips.
 //!
 //! ```
 //! use elis_assembler::{SourceFile, assemble};
@@ -21,6 +22,7 @@
 mod alu;
 mod conflict;
 mod contract;
+mod declaration;
 mod describe;
 mod diagnostic;
 mod disassemble;
@@ -28,11 +30,14 @@ mod evaluate;
 mod expand;
 mod expression;
 mod fit;
+mod flow;
+mod graph;
 mod lexer;
 mod link;
 mod listing;
 mod lower;
 mod microcode;
+mod overlay;
 mod program;
 mod register;
 mod source;
@@ -40,8 +45,8 @@ mod statement;
 mod symbols;
 mod wcs;
 
-pub use diagnostic::Errors;
-pub use microcode::{Microcode, assemble};
+pub use diagnostic::{Errors, Warnings};
+pub use microcode::{Microcode, assemble, assemble_with_warnings};
 pub use register::{Register, RegisterSet};
 pub use source::{Location, ReadError, SourceFile, read_sources, read_sources_as};
 pub use symbols::{Contract, Item, Record, Routine, Symbols};

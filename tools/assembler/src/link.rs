@@ -1,13 +1,14 @@
 //! Places the routines in the control store, and gives every name its value.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use elis_emulator::CONTROL_STORE_WORDS;
 
 use crate::diagnostic::{Diagnostic, Diagnostics, Fallible};
 use crate::evaluate::{Definitions, Values};
 use crate::expression::{Expression, Name};
-use crate::program::{self, Draft, Header, Program, Word};
+use crate::program::{self, Draft, Header, Program, Row, Word};
 use crate::register::{Register, RegisterSet};
 use crate::symbols::{Contract, Item, Record, Routine, Symbols};
 
@@ -23,6 +24,17 @@ pub(crate) struct Linked<'a> {
     pub drafts: Vec<&'a Draft>,
     /// The source of each word. A table's entry may lack one, after an error.
     pub slots: Vec<Option<&'a Word>>,
+    /// In order of address.
+    pub scopes: Vec<Scope<'a>>,
+}
+
+/// The words that one contract covers: a routine's, or those after a label that has a contract of its own.
+pub(crate) struct Scope<'a> {
+    pub name: &'a Name,
+    pub contract: Contract,
+    pub words: Range<usize>,
+    /// An index into the routines and the drafts.
+    pub routine: usize,
 }
 
 /// Gives nothing if the words do not fit the control store.
@@ -30,11 +42,11 @@ pub(crate) fn link<'a>(program: &'a mut Program, diagnostics: &mut Diagnostics) 
     let mut symbols = Symbols::default();
     name_registers(program, &mut symbols, diagnostics);
     let Program { definitions, routines, records, .. } = program;
-    let mut linked = Linked { symbols, drafts: order(routines, diagnostics), slots: Vec::new() };
+    let mut linked = Linked { symbols, drafts: order(routines, diagnostics), slots: Vec::new(), scopes: Vec::new() };
     let placed = linked.place(definitions, diagnostics);
     diagnostics.check(placed)?;
     linked.symbols.add_numbers(definitions, diagnostics);
-    for (kind, items) in records.iter() {
+    for Row { kind, items, .. } in records.iter() {
         let items = items.iter().map(|item| match item {
             program::Item::Text(text) => Ok(Item::Text(text.to_string())),
             program::Item::Number(number) => {
@@ -74,7 +86,7 @@ fn order<'a>(routines: &'a [Draft], diagnostics: &mut Diagnostics) -> Vec<&'a Dr
 impl<'a> Linked<'a> {
     fn place(&mut self, definitions: &mut Definitions, diagnostics: &mut Diagnostics) -> Fallible<()> {
         let mut labels = HashMap::new();
-        for &draft in &self.drafts {
+        for (routine, &draft) in self.drafts.iter().enumerate() {
             let start = self.slots.len();
             if let Some(size) = &draft.size {
                 self.slots.extend(entries(draft, size, definitions, diagnostics));
@@ -89,11 +101,19 @@ impl<'a> Linked<'a> {
             for (name, address) in own {
                 labels.entry(name.text.clone()).or_insert(address as u16);
             }
-            // A contract with an error in it is not checked, as if the routine diverged.
-            let contract = diagnostics.check(self.symbols.contract(&draft.header));
+            let first = self.scopes.len();
+            let parts = draft.parts.iter().map(|(label, header)| (&draft.labels[*label], header));
+            let parts = parts.map(|((name, offset), header)| (name, header, body + offset));
+            for (name, header, from) in [(&draft.name, &draft.header, start)].into_iter().chain(parts) {
+                // A contract with an error in it is not checked, as if the routine diverged.
+                let contract = diagnostics.check(self.symbols.contract(header));
+                let contract = contract.unwrap_or(Contract { diverges: true, ..Contract::default() });
+                self.scopes[first..].last_mut().into_iter().for_each(|before| before.words.end = from);
+                self.scopes.push(Scope { name, contract, words: from..self.slots.len(), routine });
+            }
             self.symbols.routines.push(Routine {
                 name: draft.name.text.to_string(),
-                contract: contract.unwrap_or(Contract { diverges: true, ..Contract::default() }),
+                contract: self.scopes[first].contract,
                 start: start as u16,
                 length: (self.slots.len() - start) as u16,
                 entries: draft.size.as_ref().map(|_| (body - start) as u16),

@@ -2,12 +2,13 @@
 
 use elis_emulator::{Address, Microword};
 
-use crate::diagnostic::{Diagnostics, Errors, Fallible};
+use crate::diagnostic::{Diagnostics, Errors, Fallible, Warnings};
 use crate::expression::Parser;
+use crate::graph::Graph;
 use crate::program::Word;
 use crate::source::{Expansions, Location, SourceFile};
 use crate::symbols::Symbols;
-use crate::{contract, expand, lexer, link, lower};
+use crate::{contract, expand, flow, lexer, link, lower};
 
 /// The words of a control store, with their symbols and their source.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -53,6 +54,15 @@ impl Microcode {
 
 /// Assembles the files in the order given, or reports everything that is wrong with them.
 pub fn assemble(files: Vec<SourceFile>) -> Result<Microcode, Errors> {
+    assemble_then(files, |_| Diagnostics::default()).map(|(microcode, _)| microcode)
+}
+
+/// The same as [`assemble`], and then follows the paths through the words in search of slips.
+pub fn assemble_with_warnings(files: Vec<SourceFile>) -> Result<(Microcode, Warnings), Errors> {
+    assemble_then(files, flow::check)
+}
+
+fn assemble_then(files: Vec<SourceFile>, warn: fn(&Graph<'_>) -> Diagnostics) -> Result<(Microcode, Warnings), Errors> {
     let mut diagnostics = Diagnostics::default();
     let mut expansions = Expansions::default();
     let Some(mut program) = expand::expand(&files, &mut expansions, &mut diagnostics) else {
@@ -67,14 +77,16 @@ pub fn assemble(files: Vec<SourceFile>) -> Result<Microcode, Errors> {
         diagnostics.check(lower::encode(statement, &linked.symbols))
     };
     let words: Vec<Option<Microword>> = linked.slots.iter().map(encode).collect();
-    contract::check(&linked, &words, &mut diagnostics);
+    let graph = Graph::new(&linked, &words);
+    contract::check(&graph, &expansions, &mut diagnostics);
     if !diagnostics.is_empty() {
         return Err(diagnostics.finish(&files, &expansions));
     }
+    let warnings = Warnings(warn(&graph).finish(&files, &expansions));
 
     let sources = linked.slots.iter().flatten();
     let origins = sources.map(|word| expansions.trace(word.span).map(|span| span.location).collect()).collect();
-    Ok(Microcode { words: words.into_iter().flatten().collect(), symbols: linked.symbols, files, origins })
+    Ok((Microcode { words: words.into_iter().flatten().collect(), symbols: linked.symbols, files, origins }, warnings))
 }
 
 impl Symbols {

@@ -7,6 +7,7 @@ use crate::diagnostic::{Diagnostic, Fallible};
 use crate::evaluate::Definitions;
 use crate::expression::{Expression, Name, Parser};
 use crate::lexer::{Kind, Line};
+use crate::overlay::Layer;
 use crate::register::Register;
 use crate::source::Span;
 use crate::statement::Statement;
@@ -21,19 +22,39 @@ pub(crate) const PORTS: [&str; 5] = ["pop", "reply", "request", "command", "stac
 /// How many names the tags may have, and the registers, and the groups.
 const MAX_NAMES: usize = 1024;
 
-const CONTRACT_WORDS: [&str; 4] = ["spoils", "keeps", "collects", "diverges"];
-
 #[derive(Default)]
 pub(crate) struct Program {
     pub definitions: Definitions,
     /// Each name, and the name that it stands for.
     pub registers: Vec<(Name, Name)>,
     pub groups: Vec<(Name, Vec<Name>)>,
-    pub records: Vec<(Name, Vec<Item>)>,
+    pub records: Vec<Row>,
     pub routines: Vec<Draft>,
-    /// Where each constant, register, routine and label is declared. They share a name space.
-    declared: HashMap<Rc<str>, Span>,
+    /// The file that is being read.
+    pub layer: Layer,
+    /// Where each name is declared, and as what.
+    declared: HashMap<(Space, Rc<str>), (Sort, Span, Layer)>,
     state: State,
+}
+
+/// What a name stands for. An overlay can replace a thing only by one of its own sort.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Sort {
+    Constant,
+    Register,
+    Label,
+    Tag,
+    Group,
+    Macro,
+}
+
+/// Constants, registers and labels share a name space.
+#[derive(PartialEq, Eq, Hash)]
+enum Space {
+    Operands,
+    Tags,
+    Groups,
+    Macros,
 }
 
 #[derive(Default)]
@@ -43,6 +64,15 @@ enum State {
     InRoutine,
     /// With the keys that wait for their word.
     InTable(Option<Keys>),
+}
+
+/// A `record` line.
+pub(crate) struct Row {
+    pub kind: Name,
+    pub items: Vec<Item>,
+    pub layer: Layer,
+    /// The routine that it stands in.
+    pub routine: Option<Rc<str>>,
 }
 
 pub(crate) enum Item {
@@ -59,7 +89,10 @@ pub(crate) struct Draft {
     pub words: Vec<Word>,
     /// Each with the number of words before it.
     pub labels: Vec<(Name, usize)>,
+    /// The labels that have a contract of their own, each by its index among the labels.
+    pub parts: Vec<(usize, Header)>,
     pub falls_into: Option<Name>,
+    pub layer: Layer,
 }
 
 #[derive(Default)]
@@ -99,13 +132,20 @@ impl Program {
         }
     }
 
-    fn declare(&mut self, name: &Name) -> Fallible<()> {
-        refuse_built_in(name)?;
-        if let Some(&first) = self.declared.get(&name.text) {
-            return Err(Diagnostic::duplicate(name.span, &name.text, first));
+    pub fn declare(&mut self, name: &Name, sort: Sort) -> Fallible<()> {
+        let space = match sort {
+            Sort::Constant | Sort::Register | Sort::Label => refuse_built_in(name).map(|()| Space::Operands)?,
+            Sort::Tag => Space::Tags,
+            Sort::Group => Space::Groups,
+            Sort::Macro => Space::Macros,
+        };
+        let key = (space, name.text.clone());
+        match self.declared.get(&key) {
+            Some(&(first_sort, first, layer)) if first_sort != sort || !self.layer.may_replace(layer) => {
+                Err(Diagnostic::duplicate(name.span, &name.text, first))
+            }
+            _ => Ok(_ = self.declared.insert(key, (sort, name.span, self.layer))),
         }
-        self.declared.insert(name.text.clone(), name.span);
-        Ok(())
     }
 
     /// Takes what comes before a line's last colon.
@@ -126,7 +166,7 @@ impl Program {
                 _ if matches!(parser.peek(), Some(Kind::Local(_) | Kind::Private(_))) => {
                     let name = parser.path()?;
                     parser.expect(":")?;
-                    self.declare(&name)?;
+                    self.declare(&name, Sort::Label)?;
                     let draft = self.current(name.span)?;
                     draft.labels.push((name, draft.words.len()));
                 }
@@ -140,6 +180,9 @@ impl Program {
     pub fn add(&mut self, line: &Line) -> Fallible<()> {
         let scope = self.scope();
         let mut parser = Parser::new(line.split().1, line.span, scope.as_deref());
+        if (parser.sees("(") || parser.sees("->")) && parser.rest.iter().any(|token| token.is("->")) {
+            return self.add_part(parser, line);
+        }
         let Some(keyword) = line.keyword().filter(|keyword| DIRECTIVES.contains(keyword)) else {
             return if parser.rest.is_empty() { Ok(()) } else { self.add_word(parser, line.span) };
         };
@@ -162,23 +205,46 @@ impl Program {
                 parser.expect("into")?;
                 self.current(line.span)?.falls_into = Some(parser.name()?);
             }
-            "record" => self.records.push((parser.name()?, parser.items()?)),
+            "record" => {
+                let (kind, items) = (parser.name()?, parser.items()?);
+                self.records.push(Row { kind, items, layer: self.layer, routine: scope.clone() });
+            }
             "constant" => {
                 let (name, value) = (parser.name_to_define()?, parser.expression()?);
-                self.declare(&name)?;
-                self.definitions.add_constant(name, value);
+                self.declare(&name, Sort::Constant)?;
+                self.definitions.constants.add(name, value);
             }
-            "tag" => self.definitions.add_tag(parser.name_to_define()?, parser.expression()?)?,
+            "tag" => {
+                let (name, value) = (parser.name_to_define()?, parser.expression()?);
+                self.declare(&name, Sort::Tag)?;
+                self.definitions.tags.add(name, value);
+            }
             "register" => {
                 let (name, register) = (parser.name_for_contracts()?, parser.name()?);
                 // Even a second declaration counts, so that the register's uses report nothing more.
-                self.registers.push((name.clone(), register));
-                self.declare(&name)?;
+                let declared = self.declare(&name, Sort::Register);
+                add_or_replace(&mut self.registers, name, register);
+                declared?;
             }
-            "group" => self.groups.push((parser.name_for_contracts()?, parser.registers())),
+            "group" => {
+                let name = parser.name_for_contracts()?;
+                self.declare(&name, Sort::Group)?;
+                add_or_replace(&mut self.groups, name, parser.registers());
+            }
             _ => return Err(Diagnostic::new(parser.previous, format!("`{keyword}` cannot come from an argument"))),
         }
         parser.finish()
+    }
+
+    /// A contract after a label. It covers the words from there to the next such label, or to the routine's end.
+    fn add_part(&mut self, mut parser: Parser, line: &Line) -> Fallible<()> {
+        let (span, header) = (parser.here(), parser.contract()?);
+        let has_label = !line.split().0.is_empty() && !matches!(self.state, State::InTable(_));
+        let draft = self.current(span)?;
+        match draft.labels.len().checked_sub(1).filter(|_| has_label) {
+            Some(label) => Ok(draft.parts.push((label, header))),
+            None => Err(Diagnostic::new(span, "a contract must follow a routine's name or a label")),
+        }
     }
 
     fn add_word(&mut self, mut parser: Parser, line: Span) -> Fallible<()> {
@@ -202,7 +268,7 @@ impl Program {
     /// The routine is opened even if its header is wrong, so that its lines are not blamed on another.
     fn open_routine(&mut self, parser: &mut Parser, is_table: bool) -> Fallible<()> {
         let name = parser.name()?;
-        let declared = self.declare(&name);
+        let declared = self.declare(&name, Sort::Label);
         let mut draft = Draft {
             name,
             header: Header { diverges: true, ..Header::default() },
@@ -210,7 +276,9 @@ impl Program {
             entries: Vec::new(),
             words: Vec::new(),
             labels: Vec::new(),
+            parts: Vec::new(),
             falls_into: None,
+            layer: self.layer,
         };
         let parsed = parser.header(&mut draft, is_table);
         self.routines.push(draft);
@@ -230,7 +298,14 @@ impl Program {
     }
 }
 
-fn refuse_built_in(name: &Name) -> Fallible<()> {
+fn add_or_replace<T>(list: &mut Vec<(Name, T)>, name: Name, meaning: T) {
+    match list.iter_mut().find(|(other, _)| other.text == name.text) {
+        Some(entry) => *entry = (name, meaning),
+        None => list.push((name, meaning)),
+    }
+}
+
+pub(crate) fn refuse_built_in(name: &Name) -> Fallible<()> {
     if Register::built_in(&name.text).is_some() || PORTS.contains(&&*name.text) {
         return Err(Diagnostic::new(name.span, format!("`{}` is the hardware's own name", name.text)));
     }
@@ -240,103 +315,5 @@ fn refuse_built_in(name: &Name) -> Fallible<()> {
 impl Keys {
     fn without_word(self) -> Diagnostic {
         Diagnostic::new(self.span, "this entry has no word")
-    }
-}
-
-impl Parser<'_> {
-    /// `NAME =`
-    fn name_to_define(&mut self) -> Fallible<Name> {
-        let name = self.name()?;
-        self.expect("=")?;
-        Ok(name)
-    }
-
-    /// `NAME =`, for a name that a contract must be able to list.
-    fn name_for_contracts(&mut self) -> Fallible<Name> {
-        let name = self.name_to_define()?;
-        refuse_built_in(&name)?;
-        if CONTRACT_WORDS.contains(&&*name.text) || &*name.text == "all" {
-            return Err(Diagnostic::new(name.span, format!("`{}` already has a meaning in contracts", name.text)));
-        }
-        Ok(name)
-    }
-
-    fn items(&mut self) -> Fallible<Vec<Item>> {
-        let mut items = Vec::new();
-        while !self.rest.is_empty() {
-            if !items.is_empty() {
-                self.expect(",")?;
-            }
-            items.push(match self.string() {
-                Some(text) => Item::Text(text),
-                None => Item::Number(self.expression()?),
-            });
-        }
-        Ok(items)
-    }
-
-    fn keys(&mut self) -> Fallible<Keys> {
-        let start = self.here();
-        let mut tags = Vec::new();
-        if !self.eat("else") {
-            tags.push(self.expression()?);
-            while self.eat(",") {
-                tags.push(self.expression()?);
-            }
-        }
-        let span = start.to(self.previous);
-        self.expect(":")?;
-        Ok(Keys { tags, span })
-    }
-
-    /// Names of registers and groups, with or without commas.
-    fn registers(&mut self) -> Vec<Name> {
-        let mut names = Vec::new();
-        while !CONTRACT_WORDS.iter().any(|word| self.sees(word))
-            && let Ok(name) = self.name()
-        {
-            names.push(name);
-            self.eat(",");
-        }
-        names
-    }
-
-    fn registers_in_parentheses(&mut self) -> Fallible<Vec<Name>> {
-        self.expect("(")?;
-        let names = self.registers();
-        self.expect(")")?;
-        Ok(names)
-    }
-
-    fn header(&mut self, draft: &mut Draft, is_table: bool) -> Fallible<()> {
-        if is_table {
-            // A constant's name before `(TAKES…)` must not be taken for an ALU operation.
-            draft.size = Some(match self.peek() {
-                Some(Kind::Name(_)) => Expression::of_name(self.name()?),
-                _ => self.item()?,
-            });
-        }
-        let mut header = Header::default();
-        if self.sees("(") {
-            header.takes = self.registers_in_parentheses()?;
-        }
-        if self.eat("->") {
-            header.returns = self.registers_in_parentheses()?;
-        }
-        while !self.rest.is_empty() {
-            if self.eat("spoils") {
-                header.spoils.extend(self.registers());
-            } else if self.eat("keeps") {
-                header.keeps.extend(self.registers());
-            } else if self.eat("collects") {
-                header.collects = true;
-            } else if self.eat("diverges") {
-                header.diverges = true;
-            } else {
-                return Err(self.expected("`spoils`, `keeps`, `collects` or `diverges`"));
-            }
-        }
-        draft.header = header;
-        Ok(())
     }
 }

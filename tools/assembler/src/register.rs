@@ -1,7 +1,7 @@
 //! The things that `register` can name and that a contract can list.
 
 use std::fmt;
-use std::ops::{BitOr, Sub};
+use std::ops::{BitAnd, BitOr, Sub};
 
 use elis_emulator::{Operand, Pointer};
 use serde::{Deserialize, Serialize};
@@ -90,7 +90,7 @@ impl fmt::Display for Register {
     }
 }
 
-/// A set of registers. `|` is union and `-` is difference.
+/// A set of registers. `|` is union, `&` intersection and `-` difference.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct RegisterSet(u64);
 
@@ -126,6 +126,13 @@ impl BitOr for RegisterSet {
     type Output = RegisterSet;
     fn bitor(self, other: RegisterSet) -> RegisterSet {
         RegisterSet(self.0 | other.0)
+    }
+}
+
+impl BitAnd for RegisterSet {
+    type Output = RegisterSet;
+    fn bitand(self, other: RegisterSet) -> RegisterSet {
+        RegisterSet(self.0 & other.0)
     }
 }
 

@@ -69,6 +69,11 @@ impl Expansions {
     pub fn trace(&self, span: Span) -> impl Iterator<Item = Span> {
         std::iter::successors(Some(span), |span| span.expansion.map(|index| self.0[index]))
     }
+
+    /// The line that was written outside any macro.
+    pub fn outermost(&self, span: Span) -> Span {
+        self.trace(span).last().unwrap_or(span)
+    }
 }
 
 /// Why source could not be read.

@@ -58,6 +58,12 @@ pub struct Contract {
     pub diverges: bool,
 }
 
+impl Contract {
+    pub(crate) fn spoils_all(&self) -> bool {
+        self.spoils == RegisterSet::ALL && self.collects
+    }
+}
+
 /// A `record` line.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Record {
