@@ -1,4 +1,5 @@
-//! Runs the same programs on `elis` and on whichever other Lisp interpreters are installed, and compares processor time.
+//! Runs the same programs on `elis` and on whichever other Lisp interpreters are installed, and compares processor
+//! time.
 //!
 //!     cargo bench --bench peers
 //!

@@ -1,4 +1,5 @@
-//! The hardware of the ELIS Lisp machine, as `docs/inside/machine.md` describes it. It gives no tag a meaning and does no I/O.
+//! The hardware of the ELIS Lisp machine, as `docs/inside/machine.md` describes it. It gives no tag a meaning and does
+//! no I/O.
 //!
 //! A [`Machine`] is all of the state: a [`ControlStore`] of [`Microword`]s, and the [`Core`] that they act on.
 //! [`Machine::preview`] works out the next [`Cycle`] and [`Machine::step`] carries it out; together they are the

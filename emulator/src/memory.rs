@@ -50,8 +50,8 @@ impl Memory {
         &self.cells[..self.size]
     }
 
-    /// For an engine: a cell for every address, and a flag for each fitted page. It may write only the fitted cells, and
-    /// must then set their pages' flags.
+    /// For an engine: a cell for every address, and a flag for each fitted page. It may write only the fitted cells,
+    /// and must then set their pages' flags.
     pub fn parts_mut(&mut self) -> (&mut [u64], &mut [bool]) {
         (&mut self.cells, &mut self.written)
     }

@@ -1,4 +1,5 @@
-//! The reference: one cycle, decoded afresh. The numbered comments are the steps of "One cycle" in `docs/inside/machine.md`.
+//! The reference: one cycle, decoded afresh. The numbered comments are the steps of "One cycle" in
+//! `docs/inside/machine.md`.
 
 use crate::cycle::{Access, Cycle, Execution, StackUse};
 use crate::fields::{AddressSource, AluOp, Branch, Destination, MemoryOp, Operand, Pointer, StackMode};

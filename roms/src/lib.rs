@@ -1,5 +1,5 @@
-//! The built-in image, which holds the microcode too. The build script makes it from `microcode/` and `tao/`, so no
-//! binary is kept in the repository and none is ever stale.
+//! The built-in image, which holds the microcode too. The build script makes it from `microcode/` and `tao/`, so it
+//! is never stale.
 
 /// The image file of TAO as it is when `elis` starts.
 pub static IMAGE: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/tao.image"));

@@ -77,7 +77,7 @@ fn listener_examples_print_what_they_show() {
 fn shell_examples_print_what_they_show() {
     use std::process::Command;
 
-    use crate::support::{Elis, Outcome};
+    use crate::support::{CACHE, Elis, Outcome};
 
     check("console", "$ ", || {
         let folder = Elis::new().with_microcode_source();
@@ -85,7 +85,7 @@ fn shell_examples_print_what_they_show() {
             let script = format!("exec 2>&1; ulimit -t 60; elis() {{ \"$ELIS\" \"$@\"; }}\n{typed}");
             let mut shell = Command::new("sh");
             shell.args(["-c", &script]).env("ELIS", env!("CARGO_BIN_EXE_elis")).current_dir(folder.path("."));
-            Outcome::of(&mut shell).stdout
+            Outcome::of(shell.env("ELIS_CACHE", folder.path(CACHE))).stdout
         }
     });
 }

@@ -1,6 +1,7 @@
 //! The manual says what the product does.
 
 mod examples;
+mod links;
 mod reference;
 #[cfg(unix)]
 mod tour;

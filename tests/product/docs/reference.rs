@@ -1,4 +1,5 @@
-//! `docs/tao/reference.md` is what the image's docstrings say. With `ELIS_UPDATE_DOCS` set, it is rewritten so that it is.
+//! `docs/tao/reference.md` is what the image's docstrings say. With `ELIS_UPDATE_DOCS` set, it is rewritten so that it
+//! is.
 
 use std::fs;
 

@@ -1,12 +1,13 @@
 //! TAO runs on the microcode: `asm`, `disasm`, `--microcode`, and what a program does and does not execute.
 
 use std::fs;
+use std::path::PathBuf;
 
 use elis_assembler::Microcode;
 use elis_emulator::{Address, AddressSet, Cycles, Fast, Stop};
 use elis_host::MemoryHost;
 
-use crate::support::{Elis, Outcome, boot, eval};
+use crate::support::{Elis, Outcome, boot, eval, files_under, project};
 
 const LIMIT: Cycles = Cycles(100_000_000);
 
@@ -58,10 +59,45 @@ fn edited_microcode_boots_from_its_folder_and_from_a_wcs_file() {
 }
 
 #[test]
-fn microcode_that_moves_the_primitives_gets_a_new_image_unless_one_is_named() {
+fn microcode_that_moves_the_primitives_runs_the_same_images() {
     let longer = || with_car_edited("wrong-type", "nop\nvalue <- 42, return").args(["--microcode", "microcode"]);
-    longer().forms(&["(list (car 5) (cdr '(a b)))"]).run().prints("(42 (b))\n");
-    longer().file("old.image", elis_roms::IMAGE).args(["--image", "old.image"]).run().fails_with(&["does not fit"]);
+    for elis in [longer(), longer().file("old.image", elis_roms::IMAGE).args(["--image", "old.image"])] {
+        let elis = elis.forms(&["(list (car 5) (cdr '(a b)))"]);
+        elis.run().prints("(42 (b))\n");
+        assert_eq!(elis.cached_images(), 0, "there was a cold load");
+    }
+}
+
+#[test]
+fn the_order_file_names_every_file_and_no_routine_spoils_all() {
+    let listed: Vec<PathBuf> = elis_microcode::sources().map(|(name, _)| project("microcode").join(name)).collect();
+    for path in files_under("microcode", "mic") {
+        assert!(listed.contains(&path), "microcode/order.txt lacks {}", path.display());
+    }
+    for (name, text) in elis_microcode::sources() {
+        for line in text.lines().filter(|line| !line.starts_with("macro") && !line.starts_with(';')) {
+            let opens = ["primitive-", "operator ", "text-special "].iter().any(|word| line.starts_with(word));
+            assert!(!line.contains("spoils all") && !(opens && line.ends_with('"')), "{name}: {line}");
+        }
+    }
+}
+
+#[test]
+fn every_command_that_assembles_shows_the_warnings() {
+    let slip = "primitive-1 leak, \"leak\"\n  push value\n  return\n";
+    let elis = Elis::new().with_microcode_source().file("slip.mic", slip).file("script", "");
+    let commands: [&[&str]; 7] = [
+        &["asm", "microcode", "slip.mic", "-o", "slip.wcs"],
+        &["disasm", "--overlay", "slip.mic"],
+        &["--overlay", "slip.mic", "-e", "1"],
+        &["run", "--microcode", "microcode", "--overlay", "slip.mic", "-e", "1"],
+        &["debug", "--overlay", "slip.mic", "--script", "script"],
+        &["profile", "--overlay", "slip.mic", "-e", "1"],
+        &["bench", "car", "--overlay", "slip.mic"],
+    ];
+    for command in commands {
+        Outcome::of(&mut elis.tool(command)).status(0).stderr_has(&["warning: `leak` can return", "slip.mic:3"]);
+    }
 }
 
 #[test]

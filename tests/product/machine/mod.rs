@@ -1,6 +1,7 @@
 //! The machine under TAO: its microcode, memory, images and counts.
 
 mod bench;
+mod cold_loads;
 mod collector;
 mod engines;
 mod formats;
@@ -8,4 +9,6 @@ mod images;
 mod interrupts;
 mod libraries;
 mod microcode;
+mod overlays;
 mod primitives;
+mod released;

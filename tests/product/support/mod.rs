@@ -27,6 +27,8 @@ use walkdir::WalkDir;
 
 /// Enough for any ordinary test, and reached within a few seconds by one that loops.
 const USUAL_CYCLE_LIMIT: u64 = 300_000_000;
+/// Each run's folder has a cache of its own.
+pub const CACHE: &str = ".cache";
 const INPUT_FILE: &str = ".standard-input";
 /// Names a file to which runs add their counts, for `.ci/coverage`.
 const COUNTS_VARIABLE: &str = "ELIS_TEST_COUNTS";
@@ -138,11 +140,21 @@ impl Elis {
         self.folder.path().join(name)
     }
 
+    /// How many cold loads its runs have cached.
+    pub fn cached_images(&self) -> usize {
+        fs::read_dir(self.path(CACHE)).map_or(0, Iterator::count)
+    }
+
+    /// Runs with these arguments in place of the run's own.
+    pub fn run_with(&self, arguments: &[&str]) -> Outcome {
+        Outcome::of(self.tool(["--max-cycles", &self.max_cycles.to_string()]).args(arguments))
+    }
+
     /// The command with these arguments in place of the run's own, and with no cycle limit: for `asm` and the like.
     pub fn tool(&self, arguments: impl IntoIterator<Item: AsRef<OsStr>>) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_elis"));
         let input = File::open(self.path(INPUT_FILE)).expect("the input file");
-        command.args(arguments).current_dir(self.folder.path()).stdin(input);
+        command.args(arguments).current_dir(self.folder.path()).env("ELIS_CACHE", self.path(CACHE)).stdin(input);
         command
     }
 
@@ -152,7 +164,18 @@ impl Elis {
         command.args(["--max-cycles", &self.max_cycles.to_string()]);
         // Only runs of the built-in microcode can be added up, and only some commands count.
         let is_apart = |argument: &PathBuf| {
-            let apart = ["--microcode", "--image", "--counts", "bench", "debug", "asm", "disasm", "profile"];
+            let apart = [
+                "--microcode",
+                "--overlay",
+                "--tao",
+                "--image",
+                "--counts",
+                "bench",
+                "debug",
+                "asm",
+                "disasm",
+                "profile",
+            ];
             apart.iter().any(|it| argument.to_string_lossy().split('=').next() == Some(it))
         };
         if let Some(path) = std::env::var_os(COUNTS_VARIABLE).filter(|_| !self.arguments.iter().any(is_apart)) {

@@ -1,4 +1,5 @@
-//! Assembles files or folders of microcode and prints every error and warning: `check PATH… [--listing | --disassemble]`.
+//! Assembles files or folders of microcode and prints every error and warning: `check PATH… [--listing |
+//! --disassemble]`.
 
 use std::error::Error;
 use std::io::{self, Write};

@@ -164,6 +164,12 @@ impl Warnings {
         self.0.errors.is_empty()
     }
 
+    /// Drops each that the others have too, in the same words and on a line of the same text.
+    pub fn leave_out(&mut self, others: &Warnings) {
+        let is_same = |a: &Error, b: &Error| a.message == b.message && a.quotes[0].text == b.quotes[0].text;
+        self.0.errors.retain(|own| !others.0.errors.iter().any(|other| is_same(own, other)));
+    }
+
     /// The headline of each warning.
     pub fn messages(&self) -> impl Iterator<Item = &str> {
         self.0.messages()

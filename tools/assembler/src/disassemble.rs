@@ -1,13 +1,14 @@
 //! Writes a whole microprogram as source, from its words and symbols alone.
 
 use std::cmp::Reverse;
+use std::collections::HashMap;
 
 use elis_emulator::{Address, Tag};
 
 use crate::lexer::quote;
 use crate::microcode::Microcode;
 use crate::register::RegisterSet;
-use crate::symbols::{Item, Routine, Symbols};
+use crate::symbols::{Contract, Item, LABEL_CONTRACT, Routine, Symbols};
 
 const INDENT: &str = "        ";
 
@@ -16,8 +17,9 @@ impl Microcode {
     pub fn disassemble(&self) -> String {
         let mut paragraphs = self.symbols.declarations();
         let routines = self.symbols.routines();
+        let contracts = self.symbols.records(LABEL_CONTRACT).filter_map(Contract::from_record).collect();
         for (index, routine) in routines.iter().enumerate() {
-            let mut lines = self.routine(routine);
+            let mut lines = self.routine(routine, &contracts);
             let next = routines.get(index + 1).filter(|_| routine.falls_through);
             lines.extend(next.map(|next| format!("{INDENT}fall into {}", next.name)));
             paragraphs.push(lines);
@@ -26,7 +28,7 @@ impl Microcode {
         paragraphs.collect::<Vec<String>>().join("\n")
     }
 
-    fn routine(&self, routine: &Routine) -> Vec<String> {
+    fn routine(&self, routine: &Routine, contracts: &HashMap<&str, Contract>) -> Vec<String> {
         let mut lines = vec![self.symbols.header(routine)];
         let range = routine.range();
         let body = range.start + usize::from(routine.entries.unwrap_or(0));
@@ -38,7 +40,9 @@ impl Microcode {
         labels.sort_by_key(|&(_, address)| Reverse(address));
         for address in body..=range.end {
             while let Some((label, _)) = labels.pop_if(|(_, other)| *other <= address) {
-                lines.push(format!("{label}:"));
+                let contract = contracts.get(&*format!("{}{label}", routine.name));
+                let contract = contract.map(|contract| self.symbols.spell_contract(contract, true));
+                lines.push(format!("{label}:{}", contract.unwrap_or_default()));
             }
             lines.extend(range.contains(&address).then(|| format!("{INDENT}{}", self.statement(address))));
         }
@@ -74,7 +78,7 @@ impl Microcode {
 impl Symbols {
     /// A paragraph for each kind.
     fn declarations(&self) -> Vec<Vec<String>> {
-        let records = self.records.iter().map(|record| {
+        let records = self.records.iter().filter(|record| record.kind != LABEL_CONTRACT).map(|record| {
             let items = record.items.iter().map(|item| match item {
                 Item::Text(text) => format!(" {}", quote(text)),
                 Item::Number(number) => format!(" {number}"),
@@ -92,24 +96,28 @@ impl Symbols {
 
     /// The line that opens a routine or a table, with its contract.
     pub fn header(&self, routine: &Routine) -> String {
-        let contract = &routine.contract;
+        let opening = match routine.entries {
+            Some(entries) => format!("table {} {entries}", routine.name),
+            None => format!("routine {}", routine.name),
+        };
+        opening + &self.spell_contract(&routine.contract, false)
+    }
+
+    /// Each part after a space. A label's must have the arrow.
+    fn spell_contract(&self, contract: &Contract, is_labels: bool) -> String {
         let spoils_all = contract.spoils_all();
         let list = |before: &str, set: RegisterSet, after: &str| {
             (!set.is_empty()).then(|| format!("{before}{}{after}", self.list(set)))
         };
         let parts = [
-            Some(match routine.entries {
-                Some(entries) => format!("table {} {entries}", routine.name),
-                None => format!("routine {}", routine.name),
-            }),
             list("(", contract.takes, ")"),
-            list("-> (", contract.returns, ")"),
+            list("-> (", contract.returns, ")").or(is_labels.then(|| "-> ()".to_owned())),
             if spoils_all { Some("spoils all".to_owned()) } else { list("spoils ", contract.spoils, "") },
             list("keeps ", contract.keeps, ""),
             (contract.collects && !spoils_all).then(|| "collects".to_owned()),
             contract.diverges.then(|| "diverges".to_owned()),
         ];
-        parts.into_iter().flatten().collect::<Vec<String>>().join(" ")
+        parts.into_iter().flatten().map(|part| format!(" {part}")).collect()
     }
 
     /// The names of some registers, as a contract lists them.

@@ -111,6 +111,8 @@ impl<'a> Linked<'a> {
                 self.scopes[first..].last_mut().into_iter().for_each(|before| before.words.end = from);
                 self.scopes.push(Scope { name, contract, words: from..self.slots.len(), routine });
             }
+            let parts = self.scopes[first + 1..].iter().map(|part| part.contract.to_record(&part.name.text));
+            self.symbols.records.extend(parts);
             self.symbols.routines.push(Routine {
                 name: draft.name.text.to_string(),
                 contract: self.scopes[first].contract,

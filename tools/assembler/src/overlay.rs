@@ -30,6 +30,11 @@ impl SourceFile {
     pub fn into_overlay(self) -> SourceFile {
         SourceFile::new(self.name(), &format!("{}\nrecord {RECORD}\n", self.text()))
     }
+
+    /// Whether [`SourceFile::into_overlay`] made it.
+    pub fn is_overlay(&self) -> bool {
+        self.text().ends_with(&format!("\nrecord {RECORD}\n"))
+    }
 }
 
 impl Program {

@@ -101,6 +101,14 @@ impl RegisterSet {
         self.0 & RegisterSet::from(register).0 != 0
     }
 
+    pub(crate) fn bits(self) -> i64 {
+        self.0 as i64
+    }
+
+    pub(crate) fn from_bits(bits: i64) -> RegisterSet {
+        RegisterSet(bits as u64) & RegisterSet::ALL
+    }
+
     pub fn is_empty(self) -> bool {
         self.0 == 0
     }

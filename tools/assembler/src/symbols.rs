@@ -58,7 +58,26 @@ pub struct Contract {
     pub diverges: bool,
 }
 
+/// The kind of record that keeps a label's contract, since a `.wcs` file has no other place for one. Source cannot
+/// write it.
+pub(crate) const LABEL_CONTRACT: &str = "(contract)";
+
 impl Contract {
+    pub(crate) fn to_record(self, label: &str) -> Record {
+        let sets = [self.takes, self.returns, self.spoils, self.keeps].map(RegisterSet::bits);
+        let numbers = sets.into_iter().chain([self.collects.into(), self.diverges.into()]).map(Item::Number);
+        Record { kind: LABEL_CONTRACT.into(), items: [Item::Text(label.into())].into_iter().chain(numbers).collect() }
+    }
+
+    /// The label, and its contract.
+    pub(crate) fn from_record(record: &Record) -> Option<(&str, Contract)> {
+        let set = |item| record.number(item).map(RegisterSet::from_bits);
+        let (collects, diverges) = (record.number(5)? != 0, record.number(6)? != 0);
+        let contract =
+            Contract { takes: set(1)?, returns: set(2)?, spoils: set(3)?, keeps: set(4)?, collects, diverges };
+        Some((record.text(0)?, contract))
+    }
+
     pub(crate) fn spoils_all(&self) -> bool {
         self.spoils == RegisterSet::ALL && self.collects
     }

@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 
-use elis_emulator::{Cell, Memory, Word};
+use elis_emulator::{CONTROL_STORE_WORDS, Cell, Memory, Word};
 
 use crate::ColdLoadError;
-use crate::interface::Interface;
+use crate::interface::{Interface, Note};
 use crate::reader::Form;
 
 type Laid<T = Word> = Result<T, ColdLoadError>;
@@ -21,6 +21,8 @@ pub struct Heap<'a> {
     pub symbols: Vec<Word>,
     /// The cell after the known symbols.
     pub static_end: i64,
+    /// How many cells it may fill.
+    capacity: usize,
 }
 
 impl<'a> Heap<'a> {
@@ -38,7 +40,14 @@ impl<'a> Heap<'a> {
             static_end = address + i64::from(interface.constant("symbol-words")? / 2 + 1);
         }
         let words = vec![Word::ZERO; 2 * static_end as usize];
-        let mut heap = Heap { interface, words, oblist: HashMap::new(), symbols: Vec::new(), static_end };
+        let mut heap = Heap {
+            interface,
+            words,
+            oblist: HashMap::new(),
+            symbols: Vec::new(),
+            static_end,
+            capacity: Memory::MIN_CELLS,
+        };
         for (name, address) in known {
             heap.fill_symbol(heap.word(if name == "nil" { "nil" } else { "symbol" }, address)?, name, false)?;
         }
@@ -47,6 +56,19 @@ impl<'a> Heap<'a> {
             heap.define_constant(symbol, symbol, 0)?;
         }
         Ok(heap)
+    }
+
+    /// A finished image's memory, to be amended. It can be given no new symbols.
+    pub fn of(interface: &'a Interface<'a>, cells: &[u64]) -> Heap<'a> {
+        let words = cells.iter().copied().map(Cell::from_bits).flat_map(|cell| [cell.car, cell.cdr]).collect();
+        Heap {
+            interface,
+            words,
+            oblist: HashMap::new(),
+            symbols: Vec::new(),
+            static_end: 0,
+            capacity: Memory::MAX_CELLS,
+        }
     }
 
     pub fn into_cells(self) -> Vec<u64> {
@@ -71,7 +93,7 @@ impl<'a> Heap<'a> {
         let pointer = self.word(tag, self.free())?;
         self.words.extend(words);
         self.words.resize(self.words.len().next_multiple_of(2), self.word("fixnum", 0)?);
-        if self.words.len() > 2 * Memory::MIN_CELLS { Err(ColdLoadError::TooLarge) } else { Ok(pointer) }
+        if self.words.len() > 2 * self.capacity { Err(ColdLoadError::TooLarge) } else { Ok(pointer) }
     }
 
     pub fn block(&mut self, tag: &str, words: &[Word]) -> Laid {
@@ -99,6 +121,12 @@ impl<'a> Heap<'a> {
     pub fn string(&mut self, text: &str) -> Laid {
         let characters: Laid<Vec<Word>> = text.chars().map(|c| self.word("character", u32::from(c).into())).collect();
         self.block("string", &characters?)
+    }
+
+    /// `(address text primitive)`
+    pub fn note(&mut self, note: &Note<'_>, owner: Word) -> Laid {
+        let row = [self.word("fixnum", note.address.index() as i64)?, self.string(note.text)?, owner];
+        self.list(&row)
     }
 
     pub fn symbol(&mut self, name: &str) -> Laid {
@@ -157,5 +185,52 @@ impl<'a> Heap<'a> {
         self.oblist.insert((name.to_owned(), is_keyword), symbol);
         self.symbols.push(symbol);
         Ok(())
+    }
+}
+
+/// Reading what is there. An image comes from a file, so nothing in it is trusted.
+impl Heap<'_> {
+    pub fn change_words(&mut self, change: impl Fn(Word) -> Word) {
+        self.words.iter_mut().for_each(|word| *word = change(*word));
+    }
+
+    pub fn set_car(&mut self, cons: Word, word: Word) {
+        self.words.get_mut(2 * cons.datum() as usize).into_iter().for_each(|car| *car = word);
+    }
+
+    /// The words after a block's header.
+    fn contents(&self, block: Word) -> Option<&[Word]> {
+        let (header, rest) = self.words.get(2 * block.datum() as usize..)?.split_first()?;
+        rest.get(..header.datum() as usize)
+    }
+
+    /// The word of a block whose number is the constant `field`.
+    pub fn get(&self, block: Word, field: &str) -> Option<Word> {
+        self.contents(block)?.get(usize::from(self.interface.constant(field).ok()?).checked_sub(1)?).copied()
+    }
+
+    pub fn text(&self, string: Word) -> Option<String> {
+        let words = self.contents(string).filter(|_| self.interface.tag("string") == Ok(string.tag()))?;
+        words.iter().map(|word| char::from_u32(word.datum())).collect()
+    }
+
+    /// No list here has more elements than the control store has words.
+    pub fn elements(&self, list: Word) -> Vec<Word> {
+        let cell = |cons: Word| {
+            let is_cons = self.interface.tag("cons") == Ok(cons.tag());
+            self.words.get(2 * cons.datum() as usize..).filter(|_| is_cons)?.first_chunk::<2>()
+        };
+        let cells = std::iter::successors(cell(list), |[_, cdr]| cell(*cdr));
+        cells.take(2 * CONTROL_STORE_WORDS).map(|[car, _]| *car).collect()
+    }
+
+    /// The oldest symbol of this name that passes the test.
+    pub fn find_symbol(&self, name: &str, test: impl Fn(Word) -> bool) -> Option<Word> {
+        let header = self.word("header", self.interface.constant("symbol-words").ok()?.into()).ok()?;
+        let tag = self.interface.tag("symbol").ok()?;
+        let blocks = (0..).zip(self.words.iter().step_by(2)).filter(|&(_, &first)| first == header);
+        let is_named =
+            |symbol| self.get(symbol, "symbol-name").and_then(|it| self.text(it)).is_some_and(|it| it == name);
+        blocks.map(|(address, _)| Word::new(tag, address)).find(|&symbol| is_named(symbol) && test(symbol))
     }
 }

@@ -9,8 +9,10 @@ use crate::ColdLoadError;
 
 /// The part of a symbol table that the cold loader writes into memory. It lays out cells from nothing else, so
 /// microcodes with equal interfaces can run each other's images.
-#[derive(PartialEq, Eq)]
+#[derive(PartialEq, Eq, Hash)]
 pub struct Interface<'a> {
+    /// The versions that the microcode serves, its own first. There is at least one.
+    pub versions: Vec<u32>,
     pub tags: BTreeMap<&'a str, Tag>,
     pub constants: BTreeMap<&'a str, i64>,
     /// Each with its address in memory.
@@ -22,7 +24,7 @@ pub struct Interface<'a> {
     pub notes: Vec<Note<'a>>,
 }
 
-#[derive(PartialEq, Eq)]
+#[derive(PartialEq, Eq, Hash)]
 pub struct Primitive<'a> {
     pub name: &'a str,
     pub arity: i64,
@@ -30,7 +32,7 @@ pub struct Primitive<'a> {
     pub body: i64,
 }
 
-#[derive(PartialEq, Eq)]
+#[derive(PartialEq, Eq, Hash)]
 pub struct Note<'a> {
     pub address: Address,
     pub text: &'a str,
@@ -49,7 +51,12 @@ impl<'a> Interface<'a> {
             let owner = primitives.iter().find(|primitive| routine.contains(&(primitive.inline as usize)));
             Note { address, text, primitive: owner.map(|primitive| primitive.name) }
         };
+        let versions = records(symbols, "interface", |row| {
+            let version = |item| u32::try_from(row.number(item)?).ok();
+            (0..row.items.len().max(1)).map(version).collect::<Option<Vec<u32>>>()
+        })?;
         Ok(Interface {
+            versions: versions.into_iter().next_back().unwrap_or(vec![1]),
             tags: symbols.tags().collect(),
             constants: symbols.constants().collect(),
             known_symbols: pairs("symbol")?,
@@ -58,6 +65,30 @@ impl<'a> Interface<'a> {
             notes: symbols.notes().map(note).collect(),
             primitives,
         })
+    }
+
+    /// Of two primitives with one name, the later stands.
+    pub fn primitives_by_name(&self) -> BTreeMap<&'a str, &Primitive<'a>> {
+        self.primitives.iter().map(|primitive| (primitive.name, primitive)).collect()
+    }
+
+    /// Every microaddress that an image may hold under the tag `micro`, by its kind and name.
+    pub fn entry_points(&self) -> BTreeMap<(&'static str, &'a str), i64> {
+        let primitives = self.primitives.iter();
+        let primitives =
+            primitives.flat_map(|it| [(("primitive", it.name), it.inline), (("primitive's body", it.name), it.body)]);
+        let operators = self.operators.iter().map(|&(name, address)| (("operator", name), address));
+        let specials = self.specials.iter().map(|&(name, address)| (("special form", name), address));
+        primitives.chain(operators).chain(specials).collect()
+    }
+
+    /// TAO's `%NAME`, `%tag-NAME` and `%op-NAME`, each with its tag and datum. A known symbol stays what it is.
+    pub fn named_constants(&self) -> Vec<(String, &'static str, i64)> {
+        let numbers = self.constants.iter().map(|(name, &number)| (format!("%{name}"), "fixnum", number));
+        let tags = self.tags.iter().map(|(name, tag)| (format!("%tag-{name}"), "fixnum", tag.0.into()));
+        let operators = self.operators.iter().map(|&(name, address)| (format!("%op-{name}"), "micro", address));
+        let all = numbers.chain(tags).chain(operators);
+        all.filter(|(name, ..)| self.known_symbols.iter().all(|(known, _)| known != name)).collect()
     }
 
     pub fn tag(&self, name: &str) -> Result<Tag, ColdLoadError> {

@@ -1,20 +1,32 @@
 //! The cold image: the microcode's own names, and the kernel as one form for reset to evaluate.
 
+use std::iter;
+
 use elis_emulator::Word;
+use elis_host::signal;
+use elis_text::indentation::{BODY_FORMS, BODY_PREFIXES};
 
 use crate::ColdLoadError;
 use crate::heap::Heap;
 use crate::interface::Interface;
 use crate::reader::Form;
 
-/// The cells of a memory in which nothing has been evaluated yet.
-pub fn lay(interface: &Interface<'_>, kernel: Vec<Form>) -> Result<Vec<u64>, ColdLoadError> {
+/// The cells of a memory in which nothing has been evaluated yet. The first release's TAO is laid without the tools'
+/// constants, so that its image comes out as it always has.
+pub fn lay(interface: &Interface<'_>, kernel: Vec<Form>, with_tools: bool) -> Result<Vec<u64>, ColdLoadError> {
     let mut heap = Heap::new(interface)?;
     define_functions(&mut heap, interface)?;
-    define_constants(&mut heap, interface)?;
+    for (name, tag, datum) in interface.named_constants() {
+        let symbol = heap.symbol(&name)?;
+        heap.define_constant(symbol, heap.word(tag, datum)?, 0)?;
+    }
+    for (name, form) in tools_constants().filter(|_| with_tools) {
+        let (symbol, value) = (heap.symbol(&name)?, heap.form(&form)?);
+        heap.define_constant(symbol, value, 0)?;
+    }
 
     // Every variable is made before the list of symbols is, and `%free` is set when nothing more will be laid.
-    let progn = std::iter::once(Form::Symbol("progn".into())).chain(kernel);
+    let progn = iter::once(Form::Symbol("progn".into())).chain(kernel);
     for (name, value) in [
         ("%startup", heap.form(&Form::List(progn.collect(), None))?),
         ("%notes", notes(&mut heap, interface)?),
@@ -50,27 +62,26 @@ fn define_functions(heap: &mut Heap<'_>, interface: &Interface<'_>) -> Result<()
     Ok(())
 }
 
-/// `%NAME`, `%tag-NAME` and `%op-NAME`. A symbol that the microcode knows stays what it is.
-fn define_constants(heap: &mut Heap<'_>, interface: &Interface<'_>) -> Result<(), ColdLoadError> {
-    let numbers = interface.constants.iter().map(|(name, &number)| (format!("%{name}"), "fixnum", number));
-    let tags = interface.tags.iter().map(|(name, tag)| (format!("%tag-{name}"), "fixnum", tag.0.into()));
-    let operators = interface.operators.iter().map(|&(name, address)| (format!("%op-{name}"), "micro", address));
-    for (name, tag, datum) in numbers.chain(tags).chain(operators) {
-        if interface.known_symbols.iter().all(|&(known, _)| known != name) {
-            let symbol = heap.symbol(&name)?;
-            heap.define_constant(symbol, heap.word(tag, datum)?, 0)?;
-        }
-    }
-    Ok(())
+/// What TAO and the tools must agree on: the codes of signals, and how Lisp is indented.
+fn tools_constants() -> impl Iterator<Item = (String, Form)> {
+    let count = |count: usize| Form::Integer(count as i32);
+    let names = |names: &'static str| names.split(' ').map(|name| Form::Symbol(name.into()));
+    let forms = BODY_FORMS.iter().map(|&(n, row)| Form::List(iter::once(count(n)).chain(names(row)).collect(), None));
+    let prefixes =
+        BODY_PREFIXES.iter().map(|&(n, it)| Form::List(vec![count(n)], Some(Form::String(it.into()).into())));
+    let signals = signal::NAMED.iter().map(|&(name, code)| (format!("%signal-{name}"), Form::Integer(code as i32)));
+    signals.chain([
+        ("%body-forms".into(), Form::List(forms.collect(), None)),
+        ("%body-prefixes".into(), Form::List(prefixes.collect(), None)),
+    ])
 }
 
-/// A list of `(address text primitive)`, from which TAO words its errors.
+/// The list from which TAO words its errors.
 fn notes(heap: &mut Heap<'_>, interface: &Interface<'_>) -> Result<Word, ColdLoadError> {
     let mut notes = Vec::new();
     for note in &interface.notes {
-        let address = heap.word("fixnum", note.address.index() as i64)?;
-        let row = [address, heap.string(note.text)?, heap.symbol(note.primitive.unwrap_or("nil"))?];
-        notes.push(heap.list(&row)?);
+        let owner = heap.symbol(note.primitive.unwrap_or("nil"))?;
+        notes.push(heap.note(note, owner)?);
     }
     heap.list(&notes)
 }

@@ -1,18 +1,16 @@
-//! The image and the microcode that the options name.
+//! The image that the options name, and the engine to run it.
 
-use std::fs::File;
-use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use elis_assembler::{Microcode, assemble, read_sources_as};
-use elis_emulator::{Engine, EngineKind, Memory};
+use elis_assembler::Microcode;
+use elis_cold_load::{favour_primitives, interface_needed, read_tao, relink};
+use elis_emulator::{Engine, EngineKind};
 use elis_image::Image;
 
 use crate::failure::Failure;
 use crate::options::MachineOptions;
-
-/// More than a full control store needs with its source. It keeps an endless file from filling the host's memory.
-const WCS_BYTES_LIMIT: u64 = 64 << 20;
+use crate::releases::Release;
+use crate::{assembly, cold, room};
 
 /// What the program carries with it. It is handed in, so a change to the microcode or TAO does not rebuild this crate.
 #[derive(Clone, Copy, Debug)]
@@ -33,36 +31,23 @@ pub fn engine(kind: EngineKind) -> Box<dyn Engine + Send> {
 
 /// The image to boot, on the microcode to boot it with.
 pub fn image(options: &MachineOptions, built_in: &BuiltIn<'_>) -> Result<Image, Failure> {
-    let image = chosen_image(options, built_in)?;
-    match (&options.image, memory_needed(&image)) {
-        (Some(path), needed) if needed > options.memory => {
-            let (needed, fitted) = (needed.div_ceil(1024), options.memory / 1024);
+    let image = saved_image(options.image.as_deref(), built_in)?;
+    if let Some(folder) = &options.tao {
+        return from_source(folder, image.microcode(), options, built_in);
+    }
+    let image = match (&options.image, other_microcode(&image, options)?) {
+        (_, None) => image,
+        (None, Some(microcode)) => for_microcode(&microcode, image, built_in)?,
+        (Some(path), Some(microcode)) => {
+            relink(image, &microcode).map_err(|cause| Failure::Misfit { image: path.clone(), cause })?
+        }
+    };
+    match options.image.as_ref().and_then(|path| Some((path, room::more_memory_needed(&image, options.memory)?))) {
+        Some((path, needed)) => {
+            let (needed, fitted) = (needed / 1024, options.memory / 1024);
             Err(Failure::file("boot", path, format!("it needs --memory {needed}K or more, and has {fitted}K")))
         }
-        _ => Ok(image),
-    }
-}
-
-/// The cells that the image fills, and those that its microcode keeps above the heap: the reserves, the margin that a
-/// collection must leave free, and the collector's table.
-fn memory_needed(image: &Image) -> usize {
-    let constant = |name| image.microcode().symbols().constant(name).and_then(|value| u32::try_from(value).ok());
-    let with_share = |cells: usize, shift| match constant(shift) {
-        Some(shift @ 1..24) => cells + cells.div_ceil((1 << shift) - 1) + 1,
-        _ => cells,
-    };
-    let reserves = constant("above-ceiling-cells").unwrap_or(0) as usize;
-    with_share(with_share(image.cell_count(), "margin-shift") + reserves, "group-shift").min(Memory::MAX_CELLS)
-}
-
-fn chosen_image(options: &MachineOptions, built_in: &BuiltIn<'_>) -> Result<Image, Failure> {
-    let image = saved_image(options.image.as_deref(), built_in)?;
-    let Some(path) = &options.microcode else { return Ok(image) };
-    let microcode = microcode(path, options)?;
-    match &options.image {
-        _ if elis_cold_load::fits(&image, &microcode) => Ok(image.with_microcode(microcode)),
-        Some(image) => Err(Failure::Misfit { microcode: path.clone(), image: image.clone() }),
-        None => Ok(elis_cold_load::cold_load(&microcode, built_in.tao)?.image),
+        None => Ok(image),
     }
 }
 
@@ -74,13 +59,64 @@ pub fn saved_image(path: Option<&Path>, built_in: &BuiltIn<'_>) -> Result<Image,
     }
 }
 
-/// Assembles a folder or a `.mic` file, or reads a `.wcs` file.
-pub fn microcode(path: &Path, options: &MachineOptions) -> Result<Microcode, Failure> {
-    if path.is_dir() || path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("mic")) {
-        return Ok(assemble(read_sources_as(&[path], options.encoding)?)?);
+/// The microcode that the options put in place of the image's own, if they do.
+fn other_microcode(image: &Image, options: &MachineOptions) -> Result<Option<Microcode>, Failure> {
+    match &options.microcode {
+        Some(path) => assembly::read(path, options).map(Some),
+        None if options.overlays.is_empty() => Ok(None),
+        None => assembly::overlaid(image.microcode(), options).map(Some),
     }
-    let mut bytes = Vec::new();
-    let read = File::open(path).and_then(|file| file.take(WCS_BYTES_LIMIT).read_to_end(&mut bytes));
-    read.map_err(Failure::io("read", path))?;
-    Microcode::from_bytes(&bytes).map_err(|error| Failure::file("read", path, error))
+}
+
+/// The TAO of the release that the microcode was written for: relinked if it can be, and otherwise built afresh.
+fn for_microcode(microcode: &Microcode, built_in_image: Image, built_in: &BuiltIn<'_>) -> Result<Image, Failure> {
+    let release = Release::of(microcode);
+    let image = match release {
+        Some(release) => cold::released(release, Some("this microcode is for an earlier release"))?,
+        None => built_in_image,
+    };
+    let usual = image.microcode().clone();
+    relink(image, microcode).or_else(|cause| {
+        let (released, reason) =
+            (release.map(Release::tao), format!("the microcode does not fit the usual one: {cause}"));
+        let tao = released.as_deref().map_or_else(|| built_in.tao.to_vec(), cold::borrowed);
+        cold_load(microcode, &tao, &usual, &reason, built_in)
+    })
+}
+
+/// `--tao`. The folder is one that `elis source` wrote to, or the `tao` inside it.
+fn from_source(
+    folder: &Path,
+    usual: &Microcode,
+    options: &MachineOptions,
+    built_in: &BuiltIn<'_>,
+) -> Result<Image, Failure> {
+    let (tao, beside) = match folder.join("tao") {
+        inner if inner.is_dir() => (inner, Some(folder.join("microcode")).filter(|it| it.is_dir())),
+        _ => (PathBuf::from(folder), None),
+    };
+    tao.read_dir().map_err(Failure::io("read", &tao))?;
+    if !tao.join("kernel").is_dir() {
+        return Err(Failure::file("build TAO from", &tao, "it has no folder `kernel`; `elis source` writes one"));
+    }
+    let files = read_tao(&tao, options.encoding).map_err(Failure::io("read", &tao))?;
+    let sources = cold::borrowed(&files);
+    let released = Release::with_interface(interface_needed(&sources)).map(|release| release.microcode().0);
+    let usual = released.as_ref().unwrap_or(usual);
+    let microcode = match options.microcode.as_ref().or(beside.as_ref()) {
+        Some(path) => assembly::read(path, options)?,
+        None => assembly::overlaid(usual, options)?,
+    };
+    cold_load(&microcode, &sources, usual, "this source is new", built_in)
+}
+
+fn cold_load(
+    microcode: &Microcode,
+    tao: &[(&str, &str)],
+    usual: &Microcode,
+    reason: &str,
+    built_in: &BuiltIn<'_>,
+) -> Result<Image, Failure> {
+    let image = cold::load(microcode, tao, built_in.image, Some(reason))?;
+    favour_primitives(image, usual).map_err(|cause| Failure::Stopped(cause.to_string()))
 }

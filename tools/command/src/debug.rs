@@ -1,6 +1,8 @@
 //! `elis debug`, and the visit to the debugger that `(debug form)` makes from any other run.
 
+use elis_image::Image;
 use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -17,7 +19,7 @@ use elis_host::{Disk, RealHost, Terminal};
 use crate::boot::{self, BuiltIn};
 use crate::failure::{Failure, STATUS_INTERRUPTED, print};
 use crate::options::MachineOptions;
-use crate::{run, stats};
+use crate::{cold, run, stats};
 
 /// How long the files may take to load before the screen opens and shows them loading.
 const PATIENCE: Duration = Duration::from_millis(500);
@@ -59,7 +61,7 @@ pub fn debug(debug: &DebugOptions, options: &MachineOptions, built_in: &BuiltIn<
     let image = boot::image(options, built_in)?;
     let host = SharedHost::new(run::host(debug.arguments(), &image)?.with_encoding(options.encoding));
     let console = if debug.script.is_some() { Console::Hosts } else { Console::Own };
-    let mut session = host.session(image.boot(options.memory)?, image.microcode(), console, options);
+    let mut session = host.session(image.boot(options.memory)?, &image, console, options);
     if debug.form.is_some() {
         session.find_form();
     }
@@ -69,7 +71,7 @@ pub fn debug(debug: &DebugOptions, options: &MachineOptions, built_in: &BuiltIn<
         Some(path) => follow_script(&mut session, path, options),
         None => open_screen(&mut session, options),
     };
-    let flushed = host.0.borrow_mut().finish();
+    let flushed = host.real.borrow_mut().finish();
     let status = ending.and_then(|status| Ok(flushed.map(|()| status)?)).unwrap_or_else(Failure::report);
     stats::report(session.machine().counters(), start.elapsed(), options)?;
     Ok(status)
@@ -108,22 +110,22 @@ fn never_began(status: u32) -> Result<ExitCode, Failure> {
 pub fn visit(
     machine: &mut Machine,
     host: &mut RealHost,
-    microcode: &Microcode,
+    image: &Image,
     options: &MachineOptions,
 ) -> Result<(), Failure> {
     if !has_terminal() {
         return Ok(());
     }
     host.finish()?;
-    let stand_in = || RealHost::from_parts(Terminal::new(io::empty(), io::sink(), io::sink(), Arc::default()), Disk);
     let shared = SharedHost::new(std::mem::replace(host, stand_in()));
-    let mut session = shared.session(machine.clone(), microcode, Console::Own, options);
+    let mut session = shared.session(machine.clone(), image, Console::Own, options);
     session.enter_form();
     session.run(SLICE);
     let shown = elis_screen::run(&mut session, options.ascii);
     let traced = session.close_trace();
     let (after, console) = session.into_machine();
-    (*machine, *host) = (after, shared.0.replace(stand_in()));
+    shared.find_files()?;
+    (*machine, *host) = (after, shared.real.replace(stand_in()));
     // What the form printed went with the screen, and belongs in the listener's transcript too.
     host.serve(machine.cycles(), Request::Write(Channel::OUTPUT, &console));
     shown?;
@@ -134,27 +136,62 @@ fn has_terminal() -> bool {
     io::stdin().is_terminal() && io::stdout().is_terminal()
 }
 
+fn stand_in() -> RealHost {
+    RealHost::from_parts(Terminal::new(io::empty(), io::sink(), io::sink(), Arc::default()), Disk)
+}
+
 /// A host that is lent to a session, and wanted again afterwards.
 #[derive(Clone)]
-struct SharedHost(Rc<RefCell<RealHost>>);
+struct SharedHost {
+    real: Rc<RefCell<RealHost>>,
+    /// The microcode of a snapshot that came without its image's files. Finding them may take a cold load, so that
+    /// waits until one is wanted.
+    without_files: Rc<RefCell<Option<Microcode>>>,
+}
 
 impl SharedHost {
     fn new(host: RealHost) -> SharedHost {
-        SharedHost(Rc::new(RefCell::new(host)))
+        SharedHost { real: Rc::new(RefCell::new(host)), without_files: Rc::default() }
     }
 
-    fn session(&self, machine: Machine, microcode: &Microcode, console: Console, options: &MachineOptions) -> Session {
-        let session = Session::new(machine, microcode.clone(), Box::new(self.clone()), console);
+    fn session(&self, machine: Machine, image: &Image, console: Console, options: &MachineOptions) -> Session {
+        let session = Session::new(machine, image.microcode().clone(), Box::new(self.clone()), console);
+        let host = self.clone();
+        let session = session.with_carried(image.files().clone(), move |microcode, files| {
+            host.without_files.replace(files.is_none().then(|| microcode.clone()));
+            files.into_iter().for_each(|files| host.carry(microcode, files));
+        });
         session.with_engine(boot::engine(options.engine)).with_limit(options.limit())
+    }
+
+    fn carry(&self, microcode: &Microcode, files: &BTreeMap<String, Arc<[u8]>>) {
+        let host = self.real.replace(stand_in());
+        self.real.replace(run::carrying(host, microcode, files));
+    }
+
+    fn find_files(&self) -> Result<(), Failure> {
+        if let Some(microcode) = self.without_files.take()
+            && let Some(files) = cold::released_files(&microcode)?
+        {
+            self.carry(&microcode, &files);
+        }
+        Ok(())
     }
 }
 
 impl FrontEnd for SharedHost {
     fn serve(&mut self, now: Cycles, request: Request<'_>) -> Answer {
-        self.0.borrow_mut().serve(now, request)
+        let wants_files = match request {
+            Request::Open(_, path) | Request::Probe(path) => elis_host::is_carried(path),
+            other => matches!(other, Request::Save { .. }),
+        };
+        match wants_files.then(|| self.find_files()) {
+            Some(Err(failure)) => Answer::Failed(failure.to_string()),
+            _ => self.real.borrow_mut().serve(now, request),
+        }
     }
 
     fn interrupt(&mut self, now: Cycles) -> bool {
-        self.0.borrow_mut().interrupt(now)
+        self.real.borrow_mut().interrupt(now)
     }
 }

@@ -26,12 +26,8 @@ pub enum Failure {
     Boot(#[from] elis_image::BootError),
     #[error(transparent)]
     Bench(#[from] elis_bench::BenchError),
-    #[error(
-        "the microcode {} does not fit the image {}: their tags, constants, notes or entry points differ",
-        microcode.display(),
-        image.display()
-    )]
-    Misfit { microcode: PathBuf, image: PathBuf },
+    #[error("the microcode does not fit the image {}: {cause}", image.display())]
+    Misfit { image: PathBuf, cause: elis_cold_load::Misfit },
     #[error(transparent)]
     Debugger(#[from] elis_debugger::Error),
     #[error("{0}")]
@@ -61,9 +57,8 @@ impl Failure {
 
     /// Prints the failure, and gives the exit status.
     pub fn report(self) -> ExitCode {
-        let colour = io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
         let text = match &self {
-            Failure::Assembly(errors) => errors.render(colour),
+            Failure::Assembly(errors) => errors.render(wants_colour()),
             other => format!("error: {other}"),
         };
         // If standard error is closed, the status is all that can be said.
@@ -74,6 +69,16 @@ impl Failure {
             _ => ExitCode::FAILURE,
         }
     }
+}
+
+/// Whether what goes to standard error may be coloured.
+pub fn wants_colour() -> bool {
+    io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+}
+
+/// Writes to standard error what the run can go on without, if nobody reads it.
+pub fn remark(text: &str) {
+    write!(io::stderr(), "{text}").ok();
 }
 
 /// Writes all of the text. A reader that has gone away is no error.

@@ -28,7 +28,7 @@ pub fn source(folder: &Path, built_in: &BuiltIn<'_>) -> Result<(), Failure> {
         write_new(path, text).map_err(Failure::io("write", path))?;
     }
     let (microcode, tao) = (microcode.display(), tao.display());
-    print(io::stdout(), &format!("Wrote {microcode} and {tao}. Boot on changed microcode with --microcode.\n"))
+    print(io::stdout(), &format!("Wrote {microcode} and {tao}. Edit them, and boot with --tao {}.\n", folder.display()))
 }
 
 fn write_new(path: &Path, text: &str) -> io::Result<()> {

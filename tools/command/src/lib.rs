@@ -1,8 +1,12 @@
-//! The `elis` command. `options` says what may be typed; `boot` finds the image and the microcode that they name; `run`
-//! gives a job to TAO, and `tools` and `installed` have the commands that give it none. Whatever goes wrong on the way
-//! is a `Failure`. An error in a TAO program is not one: TAO reports it, and chooses the exit status.
+//! The `elis` command. `options` says what may be typed; `boot` finds the image that they name, with `assembly` for its
+//! microcode and `cold` when it must be built; `run` gives a job to TAO, and `tools` and `installed` have the commands
+//! that give it none. Whatever goes wrong on the way is a `Failure`. An error in a TAO program is not one: TAO
+//! reports it, and chooses the exit status.
 
+mod assembly;
 mod boot;
+mod cache;
+mod cold;
 mod debug;
 mod failure;
 mod installed;
@@ -10,6 +14,8 @@ mod listen;
 mod options;
 mod pace;
 mod profile;
+mod releases;
+mod room;
 mod run;
 mod script;
 mod stats;

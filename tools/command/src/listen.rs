@@ -10,9 +10,6 @@ use elis_emulator::{Channel, Machine};
 use elis_host::{Console, Terminal};
 use elis_inspect::Layout;
 
-/// TAO's signal that the next line it reads begins a form.
-pub const FORM_WANTED: u32 = 3;
-
 pub struct Keyboard<'a> {
     layout: Layout<'a>,
     /// It is opened when the first line is wanted.

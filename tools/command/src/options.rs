@@ -106,6 +106,12 @@ pub struct MachineOptions {
     /// Boot on other microcode: a .wcs file, or a folder of source
     #[arg(long, global = true, value_name = "PATH")]
     pub microcode: Option<PathBuf>,
+    /// Add a file's routines and primitives to the microcode, replacing those of the same names; may be repeated
+    #[arg(long = "overlay", global = true, value_name = "FILE.mic", value_hint = ValueHint::FilePath)]
+    pub overlays: Vec<PathBuf>,
+    /// Boot on an edited copy of what `elis source` writes
+    #[arg(long, global = true, value_name = "FOLDER", value_hint = ValueHint::DirPath, conflicts_with = "image")]
+    pub tao: Option<PathBuf>,
     /// Cells of main memory, from 512K to 16M
     #[arg(long, global = true, value_name = "SIZE", default_value = "512K", value_parser = memory_size)]
     pub memory: usize,
@@ -146,8 +152,14 @@ impl Options {
     pub fn from_arguments() -> Options {
         let mut command = Options::command();
         let arguments = script::separate_arguments(std::env::args_os().collect(), &command);
-        let matches = command.try_get_matches_from_mut(arguments).unwrap_or_else(|error| error.exit());
-        let options = Options::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+        let matches = command.try_get_matches_from_mut(&arguments).unwrap_or_else(|error| error.exit());
+        let mut options = Options::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+        // Overlays after a command's name would otherwise displace those before it.
+        if options.command.is_some() && !options.machine.overlays.is_empty() {
+            let before = Options::try_parse_from(&arguments[..script::first_operand(&arguments, &command)]);
+            let before = before.map(|it| it.machine.overlays).ok().filter(|it| *it != options.machine.overlays);
+            options.machine.overlays.splice(..0, before.unwrap_or_default());
+        }
         // The machine's options may stand before a command's name, so clap takes all of them with any command.
         if let (Some(chosen), Some(name)) = (&options.command, matches.subcommand_name()) {
             let unused = command.get_arguments().find(|argument| {
@@ -181,7 +193,7 @@ impl Command {
         match self {
             _ if matches!(argument, "files" | "forms" | "arguments") => false,
             Command::Source { .. } | Command::Completions { .. } | Command::Manual => false,
-            _ if argument == "encoding" => true,
+            _ if matches!(argument, "encoding" | "overlays") => true,
             Command::Profile(_) => true,
             _ if matches!(argument, "counts" | "realtime") => matches!(self, Command::Run(_)),
             Command::Run(_) | Command::Debug(_) => true,

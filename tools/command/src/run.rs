@@ -3,20 +3,22 @@
 //! The job is the front end's arguments, in pairs: `load FILE`, `eval TEXT`, `debug TEXT`, and `listen terminal` or
 //! `listen batch`.
 
+use std::collections::BTreeMap;
 use std::io::{self, IsTerminal};
 use std::path::Path;
 use std::process::ExitCode;
+use std::sync::Arc;
 use std::time::Instant;
 
 use elis_assembler::Microcode;
-use elis_debugger::FORM_BEGINS;
 use elis_emulator::{Counting, Cycles, Engine, Machine, Stop};
 use elis_host::RealHost;
+use elis_host::signal::{FORM_BEGINS, FORM_WANTED};
 use elis_image::Image;
 
 use crate::boot::{self, BuiltIn};
 use crate::failure::Failure;
-use crate::listen::{FORM_WANTED, Keyboard};
+use crate::listen::Keyboard;
 use crate::options::{Job, MachineOptions};
 use crate::pace::Pace;
 use crate::profile::Counts;
@@ -70,13 +72,12 @@ pub fn execute_on(
     image: &Image,
     options: &MachineOptions,
 ) -> Result<ExitCode, Failure> {
-    let microcode = image.microcode();
     let is_listener = arguments.starts_with(&AT_TERMINAL);
     let mut host = host(arguments, image)?.with_encoding(options.encoding);
     host.console.pause_for_input(is_listener);
 
     let start = Instant::now();
-    let ending = run_to_end(machine, engine, &mut host, microcode, options);
+    let ending = run_to_end(machine, engine, &mut host, image, options);
     let flushed = host.finish();
     let status = ending.and_then(|status| Ok(flushed.map(|()| status)?)).unwrap_or_else(Failure::report);
     stats::report(machine.counters(), start.elapsed(), options)?;
@@ -85,21 +86,25 @@ pub fn execute_on(
 
 /// The real front end, with a job for TAO and the image's files, and a way to save images with those and its microcode.
 pub fn host(arguments: Vec<&str>, image: &Image) -> io::Result<RealHost> {
-    let (microcode, files) = (image.microcode().clone(), image.files().clone());
+    Ok(carrying(RealHost::new()?.with_arguments(arguments), image.microcode(), image.files()))
+}
+
+pub fn carrying(host: RealHost, microcode: &Microcode, files: &BTreeMap<String, Arc<[u8]>>) -> RealHost {
+    let (microcode, saved) = (microcode.clone(), files.clone());
     let save = move |cells: &[u64], path: &str| {
-        Image::new(microcode.clone(), cells.to_vec()).with_files(files.clone()).save(Path::new(path))
+        Image::new(microcode.clone(), cells.to_vec()).with_files(saved.clone()).save(Path::new(path))
     };
-    Ok(RealHost::new()?.with_arguments(arguments).with_carried(image.files().clone()).with_save(save))
+    host.with_carried(files.clone()).with_save(save)
 }
 
 fn run_to_end(
     machine: &mut Machine,
     engine: &mut dyn Engine,
     host: &mut RealHost,
-    microcode: &Microcode,
+    image: &Image,
     options: &MachineOptions,
 ) -> Result<ExitCode, Failure> {
-    let limit = options.limit();
+    let (microcode, limit) = (image.microcode(), options.limit());
     let patience = Cycles(PATIENCE_CYCLES_PER_CELL * options.memory as u64);
     let mut last_calm = machine.cycles();
     let mut pace = options.realtime.then(|| Pace::starting_at(machine.cycles()));
@@ -115,7 +120,7 @@ fn run_to_end(
         match stop {
             Stop::Exit(status) => return Ok(u8::try_from(status).map_or(ExitCode::FAILURE, ExitCode::from)),
             Stop::OutputClosed => return Ok(ExitCode::SUCCESS),
-            Stop::Signal(FORM_BEGINS) => debug::visit(machine, host, microcode, options)?,
+            Stop::Signal(FORM_BEGINS) => debug::visit(machine, host, image, options)?,
             Stop::Signal(FORM_WANTED) => keyboard.get_or_insert_with(new_keyboard).is_form_wanted = true,
             Stop::InputNotReady => keyboard.get_or_insert_with(new_keyboard).answer(machine, &mut host.console)?,
             Stop::Signal(_) => {}

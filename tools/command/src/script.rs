@@ -9,20 +9,23 @@ use clap::{Arg, Command};
 
 /// The command line, with `--` after its first file if that is a script.
 pub fn separate_arguments(mut words: Vec<OsString>, command: &Command) -> Vec<OsString> {
-    let mut index = 1;
-    while let Some(word) = words.get(index).map(|word| word.to_string_lossy()) {
-        if word == "--" || word == "help" || command.find_subcommand(&*word).is_some() {
-            break;
-        }
-        if !word.starts_with('-') {
-            if is_script(Path::new(&words[index])) {
-                words.insert(index + 1, "--".into());
-            }
-            break;
-        }
-        index += 1 + usize::from(command.get_arguments().any(|option| takes_next_word(option, &word)));
+    let index = first_operand(&words, command);
+    let is_file = |word: &&OsString| *word != "--" && *word != "help" && command.find_subcommand(word).is_none();
+    if words.get(index).filter(is_file).is_some_and(|word| is_script(Path::new(word))) {
+        words.insert(index + 1, "--".into());
     }
     words
+}
+
+/// Where the options end that come before any file or command.
+pub fn first_operand(words: &[OsString], command: &Command) -> usize {
+    let mut index = 1;
+    while let Some(word) =
+        words.get(index).map(|it| it.to_string_lossy()).filter(|it| it.starts_with('-') && it != "--")
+    {
+        index += 1 + usize::from(command.get_arguments().any(|option| takes_next_word(option, &word)));
+    }
+    index.min(words.len())
 }
 
 fn takes_next_word(option: &Arg, word: &str) -> bool {

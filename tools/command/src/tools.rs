@@ -3,15 +3,15 @@
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use elis_assembler::{assemble, read_sources_as};
 use elis_bench::{BENCHMARKS, Benchmark, Rig};
 
+use crate::assembly;
 use crate::boot::{self, BuiltIn};
 use crate::failure::{Failure, print};
 use crate::options::MachineOptions;
 
 pub fn asm(sources: &[PathBuf], output: Option<&Path>, listing: bool, options: &MachineOptions) -> Result<(), Failure> {
-    let microcode = assemble(read_sources_as(sources, options.encoding)?)?;
+    let microcode = assembly::assemble(sources, options)?;
     if let Some(path) = output {
         let is_source = |full: PathBuf| {
             microcode.files().iter().any(|file| fs::canonicalize(file.name()).is_ok_and(|it| it == full))
@@ -26,8 +26,9 @@ pub fn asm(sources: &[PathBuf], output: Option<&Path>, listing: bool, options: &
 
 pub fn disasm(file: Option<&Path>, options: &MachineOptions, built_in: &BuiltIn<'_>) -> Result<(), Failure> {
     let source = match file.or(options.microcode.as_deref()) {
-        Some(path) => boot::microcode(path, options)?.disassemble(),
-        None => boot::saved_image(options.image.as_deref(), built_in)?.microcode().disassemble(),
+        Some(path) => assembly::read(path, options)?.disassemble(),
+        None => assembly::overlaid(boot::saved_image(options.image.as_deref(), built_in)?.microcode(), options)?
+            .disassemble(),
     };
     print(io::stdout(), &source)
 }

@@ -1,13 +1,14 @@
 //! Moving the machine, a slice at a time.
 
 use elis_emulator::{AddressSet, Cycle, Cycles, Engine, Machine, Step, Stop};
+use elis_host::signal::{FORM_BEGINS, FORM_IS_OVER};
 
 use crate::goal::{Form, Goal};
 use crate::place;
 use crate::reason::{Reason, Status};
 use crate::report::result;
 use crate::reverse::Search;
-use crate::session::{FORM_BEGINS, FORM_IS_OVER, Session};
+use crate::session::Session;
 use crate::world::Console;
 
 /// How many times more a cycle may cost when it is watched or traced. Such slices are shortened to match.

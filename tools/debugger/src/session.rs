@@ -12,13 +12,12 @@ use crate::history::{Edit, History};
 use crate::motion::Motion;
 use crate::program::Program;
 use crate::reason::{Reason, Status};
+use crate::snapshot::Carried;
 use crate::tracer::Tracer;
 use crate::world::{Console, World};
 
-/// The code of the signal that `(debug form)` gives just before its form. `tao/base/system/debug.tao` has the same two.
-pub const FORM_BEGINS: u32 = 1;
-/// The code of the signal that it gives afterwards, however the form was left.
-pub(crate) const FORM_IS_OVER: u32 = 2;
+/// The code of the signal that `(debug form)` gives just before its form.
+pub const FORM_BEGINS: u32 = elis_host::signal::FORM_BEGINS;
 
 /// A machine with its past, its breakpoints and the command that is moving it.
 ///
@@ -41,6 +40,7 @@ pub struct Session {
     /// The registers at the stop before this one.
     pub(crate) earlier: Vec<(Place, Word)>,
     pub(crate) has_quit: bool,
+    pub(crate) carried: Carried,
 }
 
 impl Session {
@@ -61,6 +61,7 @@ impl Session {
             trace: None,
             earlier: Vec::new(),
             has_quit: false,
+            carried: Carried::default(),
         }
     }
 

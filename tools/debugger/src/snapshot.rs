@@ -1,8 +1,10 @@
 //! `save` and `restore`. `docs/inside/formats.md` gives the format.
 
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
+use std::sync::Arc;
 
 use elis_assembler::Microcode;
 use elis_emulator::{ARCHITECTURE_VERSION, Machine};
@@ -15,7 +17,7 @@ use crate::reason::Reason;
 use crate::session::Session;
 
 const MAGIC: &[u8; 8] = b"ELIS\0SNP";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 const CUT_SHORT: &str = "the snapshot is cut short";
 const MALFORMED: &str = "the snapshot is malformed";
 
@@ -28,7 +30,30 @@ struct Body {
     forms: Vec<Form>,
 }
 
+/// What version 2 has after the body: the files that the image carried, unless the session did not know them.
+type Tail = Option<Vec<(String, Vec<u8>)>>;
+
+type Files = BTreeMap<String, Arc<[u8]>>;
+type Carrier = Box<dyn FnMut(&Microcode, Option<&Files>)>;
+
+/// The files that the machine's image carries. Its libraries mean something to that image alone.
+#[derive(Default)]
+pub(crate) struct Carried {
+    files: Option<Files>,
+    carrier: Option<Carrier>,
+}
+
 impl Session {
+    /// Puts the image's files into each snapshot. After a `restore`, `carrier` is given the snapshot's microcode and
+    /// files, for the front end to offer from then on. A snapshot of version 1 has no files.
+    pub fn with_carried(
+        self,
+        files: BTreeMap<String, Arc<[u8]>>,
+        carrier: impl FnMut(&Microcode, Option<&BTreeMap<String, Arc<[u8]>>>) + 'static,
+    ) -> Session {
+        Session { carried: Carried { files: Some(files), carrier: Some(Box::new(carrier)) }, ..self }
+    }
+
     pub(crate) fn save(&self, path: &str) -> Result<(), Error> {
         let body = Body {
             microcode: self.microcode().to_bytes(),
@@ -37,7 +62,9 @@ impl Session {
             console: self.console().into(),
             forms: self.forms.iter().filter_map(|form| form.as_of(self.machine.cycles())).collect(),
         };
-        let body = postcard::to_stdvec(&body).expect("every collection knows its length");
+        let files = self.carried.files.as_ref();
+        let tail: Tail = files.map(|files| files.iter().map(|(name, bytes)| (name.clone(), bytes.to_vec())).collect());
+        let body = postcard::to_stdvec(&(body, tail)).expect("every collection knows its length");
         let header = [VERSION, ARCHITECTURE_VERSION, body.len() as u32, crc32fast::hash(&body)].map(u32::to_le_bytes);
         let bytes = [MAGIC, header.as_flattened(), &body].concat();
         elis_image::write_atomically(Path::new(path), &bytes).map_err(|error| Error::io("write", path, &error))
@@ -45,7 +72,7 @@ impl Session {
 
     pub(crate) fn restore(&mut self, path: &str) -> Result<(), Error> {
         let refuse = |cause: String| Error::file("restore", path, cause);
-        let body = read(path).map_err(refuse)?;
+        let (body, tail) = read(path).map_err(refuse)?;
         let microcode = Microcode::from_bytes(&body.microcode).map_err(|error| refuse(error.to_string()))?;
         let machine = Machine::from_dump(&body.machine).ok_or_else(|| refuse(MALFORMED.into()))?;
         self.close_trace()?;
@@ -53,6 +80,8 @@ impl Session {
         if microcode.symbols() != self.microcode().symbols() {
             self.breakpoints.clear();
         }
+        self.carried.files = tail.map(|files| files.into_iter().map(|(name, bytes)| (name, bytes.into())).collect());
+        self.carried.carrier.iter_mut().for_each(|carrier| carrier(&microcode, self.carried.files.as_ref()));
         self.history.restart(&machine);
         self.history.world_mut().restart(body.arguments, body.console);
         self.counter.forget();
@@ -64,7 +93,7 @@ impl Session {
 }
 
 /// Reads no further than the header says that the file goes.
-fn read(path: &str) -> Result<Body, String> {
+fn read(path: &str) -> Result<(Body, Tail), String> {
     let file = File::open(path).map_err(|error| elis_host::reason(&error))?;
     let up_to = |length: u64| {
         let mut bytes = Vec::new();
@@ -76,18 +105,18 @@ fn read(path: &str) -> Result<Body, String> {
         _ => {}
     }
     let number = || up_to(4)?.try_into().map(u32::from_le_bytes).map_err(|_| CUT_SHORT.to_owned());
-    for (what, known) in [("format", VERSION), ("machine", ARCHITECTURE_VERSION)] {
-        let found = number()?;
-        if found != known {
-            return Err(format!("the snapshot has {what} version {found}, and this program reads version {known}"));
-        }
-    }
+    let version = |what, newest| match number()? {
+        found if (1..=newest).contains(&found) => Ok(found),
+        found => Err(format!("the snapshot has {what} version {found}, and this program reads version {newest}")),
+    };
+    let (format, _) = (version("format", VERSION)?, version("machine", ARCHITECTURE_VERSION)?);
     let (length, checksum) = (number()?, number()?);
     match up_to(u64::from(length) + 1)? {
         body if body.len() < length as usize => Err(CUT_SHORT.into()),
         body if body.len() > length as usize || crc32fast::hash(&body) != checksum => {
             Err("the snapshot has been altered: its length or checksum is wrong".into())
         }
+        body if format == 1 => postcard::from_bytes(&body).map(|body| (body, None)).map_err(|_| MALFORMED.into()),
         body => postcard::from_bytes(&body).map_err(|_| MALFORMED.into()),
     }
 }

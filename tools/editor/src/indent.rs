@@ -1,5 +1,6 @@
 //! How far a new line of a form is indented.
 
+use elis_text::indentation::operands_before_body;
 use unicode_width::UnicodeWidthStr;
 
 use crate::syntax::{Kind, Token, tokens};
@@ -35,22 +36,10 @@ pub fn indentation(text: &str) -> usize {
     let Some(head) = head else { return column(list.start) + 1 };
     let first = list.elements.get(1).map(|first| first.span.start);
     let beside_head = first.filter(|&first| !text[head.span.end..first].contains('\n')).map(column);
-    match arguments_before_body(&text[head.span.clone()].to_lowercase()) {
+    match operands_before_body(&text[head.span.clone()].to_lowercase()) {
         Some(count) if list.elements.len() > count => column(list.start) + 2,
         Some(_) => beside_head.unwrap_or(column(list.start) + 4),
         None => beside_head.unwrap_or(column(list.start) + 1),
-    }
-}
-
-fn arguments_before_body(operator: &str) -> Option<usize> {
-    match operator {
-        "progn" | "loop" | "tagbody" | "ignore-errors" => Some(0),
-        "defun" | "defmacro" | "do" | "do*" | "destructuring-bind" | "multiple-value-bind" => Some(2),
-        "lambda" | "let" | "let*" | "flet" | "labels" | "macrolet" | "when" | "unless" | "while" | "dolist"
-        | "dotimes" | "case" | "ecase" | "typecase" | "etypecase" | "block" | "catch" | "prog" | "prog1"
-        | "unwind-protect" | "handler-case" | "handler-bind" | "defvar" | "defparameter" | "defconstant"
-        | "defstruct" | "assert" => Some(1),
-        _ => operator.starts_with("with-").then_some(1),
     }
 }
 

@@ -8,7 +8,8 @@ use crate::host::Files;
 
 const PREFIX: &str = "image:";
 
-pub(crate) fn is_carried(path: &str) -> bool {
+/// Whether the path names a file that an image carries.
+pub fn is_carried(path: &str) -> bool {
     path.starts_with(PREFIX)
 }
 

@@ -1,4 +1,4 @@
-//! Front-end processors for the emulator. They move characters and tell the time, and know nothing of what is said.
+//! Front-end processors for the emulator. They have the console, the files and the clock, and know no Lisp.
 //!
 //! A [`Host`] joins a [`Console`] to some [`Files`], and adds the job's arguments, a clock and a way to save images.
 //! [`RealHost`] has the process's standard streams and the disk. [`MemoryHost`] touches nothing outside itself, so its
@@ -9,9 +9,11 @@ mod desk;
 mod disk;
 mod host;
 mod memory;
+pub mod signal;
 mod terminal;
 mod text;
 
+pub use carried::is_carried;
 pub use disk::Disk;
 pub use host::{Console, Files, Host};
 pub use memory::{MemoryConsole, MemoryFiles, MemoryHost};

@@ -73,6 +73,11 @@ impl Image {
         &self.files
     }
 
+    /// From address 0, each as [`Cell::to_bits`] gives it.
+    pub fn cells(&self) -> &[u64] {
+        &self.cells
+    }
+
     pub fn cell_count(&self) -> usize {
         self.cells.len()
     }

@@ -1,6 +1,7 @@
 //! A function's text, indented to a width, with one part of it marked.
 
 use elis_emulator::Word;
+use elis_text::indentation::operands_before_body;
 use unicode_width::UnicodeWidthStr;
 
 use crate::model::SourceLine;
@@ -10,34 +11,6 @@ use crate::view::View;
 const PART_LIMIT: usize = 5_000;
 const DEPTH_LIMIT: usize = 100;
 const ATOM_LIMIT: usize = 120;
-
-/// The operators that have a body, by how many operands stay on their first line.
-const BODIES: [&[&str]; 3] = [
-    &["progn", "loop", "tagbody", "unwind-protect"],
-    &[
-        "lambda",
-        "let",
-        "let*",
-        "when",
-        "unless",
-        "while",
-        "dolist",
-        "dotimes",
-        "do",
-        "do*",
-        "block",
-        "catch",
-        "case",
-        "flet",
-        "labels",
-        "prog",
-        "prog1",
-        "handler-case",
-        "all",
-        "the",
-    ],
-    &["defun", "multiple-value-bind", "destructuring-bind"],
-];
 
 /// An atom, a list, or a prefix and what follows it.
 pub(crate) struct Part {
@@ -157,7 +130,7 @@ impl Page {
     fn style(&self, list: &Part) -> (usize, usize) {
         let [head, first, ..] = &list.parts[..] else { return (0, self.column) };
         let hanging = self.column + head.width + 1;
-        match BODIES.iter().position(|names| names.contains(&head.open.as_str())) {
+        match operands_before_body(&head.open) {
             Some(kept) => (kept, self.column + 1),
             None if head.parts.is_empty() && hanging + first.width.min(self.width / 2) <= self.width => (1, hanging),
             None => (0, self.column),

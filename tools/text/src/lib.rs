@@ -2,6 +2,7 @@
 //! the [`Encoding`] unless it is given one, and returns [`tidy`] text or a [`TextError`] that says why there is none.
 
 mod guess;
+pub mod indentation;
 
 use std::io::{self, Read};
 use std::str::FromStr;

@@ -314,7 +314,8 @@ impl<'w, 'f> Region<'w, 'f> {
         self.writer.cursor().ins().return_call_indirect(self.signature, function, &arguments);
     }
 
-    /// The meter and `sp`. An access that is still under way is noted in the port's address, with its operation as a tag.
+    /// The meter and `sp`. An access that is still under way is noted in the port's address, with its operation as a
+    /// tag.
     fn hand_over(&self, busy: Option<Busy>) -> [Expression<'w, 'f>; 2] {
         if let (Some(_), Some((operation, address))) = (busy, self.access) {
             let noted = address | crate::native::operation_tag(operation);

@@ -21,8 +21,8 @@ impl Trace {
     /// The most cycles that one pass through a trace can take.
     pub const LONGEST: Cycles = Cycles(MOST_WORDS * Port::LATENCY.0);
 
-    /// Runs the machine along a trace, until it comes round to one of its sites. It goes on through returns and computed
-    /// jumps: testing a guess is cheaper than the table, even if it is often wrong.
+    /// Runs the machine along a trace, until it comes round to one of its sites. It goes on through returns and
+    /// computed jumps: testing a guess is cheaper than the table, even if it is often wrong.
     ///
     /// `None` if the first word is one that only the reference runs.
     pub fn record(engine: &mut Fast, store: &ControlStore, core: &mut Core) -> Option<Trace> {

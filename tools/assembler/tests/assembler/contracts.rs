@@ -50,3 +50,40 @@ fn control_may_not_run_off_the_end() {
 fn an_entry_may_not_run_into_the_next() {
     refused("table t 2\n0: if alert return\n1: return\nend", "must branch away unconditionally");
 }
+
+#[test]
+fn a_label_may_have_a_smaller_contract_than_its_routine() {
+    let text = |caller: &str, part: &str| {
+        format!(
+            "routine a {caller}\ncall b.part\nreturn\n\
+             routine b spoils r1 r2\nr1 <- 0\n.part: -> () {part}\nr2 <- 0, return"
+        )
+    };
+    let microcode = build(&text("spoils r2", "spoils r2"));
+    assert!(microcode.disassemble().contains(".part: -> () spoils r2\n"));
+    assert_eq!(build(&microcode.disassemble()).symbols(), microcode.symbols());
+    refused(&text("", "spoils r2"), "written by `b.part`");
+    refused(&text("", ""), "`b.part` spoils `r2`");
+    refused(&text("spoils r2 r3", "spoils r2 r3"), "`b` spoils `r3`");
+    refused("routine a\n(r1) -> (r1)\nreturn", "must follow a routine's name or a label");
+}
+
+#[test]
+fn a_plain_label_counts_for_the_words_that_follow_it() {
+    let text =
+        |own: &str| format!("routine a {own}\ngoto b.late\nroutine b spoils r1 r2\nr1 <- 0\n.late: r2 <- 0, return");
+    build(&text("spoils r2"));
+    refused(&text(""), "`a` spoils `r2`");
+}
+
+#[test]
+fn a_macro_may_take_its_contract_as_an_argument_with_a_default() {
+    let text = |call: &str| {
+        format!("macro opens name, text, contract = spoils r1\nroutine name contract\nend\n{call}\nr1 <- 0, return")
+    };
+    build(&text("opens a, \"a\""));
+    build(&text("opens a \"a\""));
+    build(&text("opens a, \"a\", -> (r1)"));
+    refused(&text("opens a, \"a\", spoils r2"), "opens a, \"a\", spoils r2");
+    refused(&format!("{}\nopens b", text("opens a, 1")), "takes 2 arguments, but is given 1");
+}

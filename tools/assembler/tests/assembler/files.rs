@@ -101,3 +101,28 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn an_order_file_comes_first_and_no_other_file_is_passed_over() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::create_dir(folder.path().join("deep")).unwrap();
+    for name in ["a.mic", "z.mic", "deep/b.mic", "deep/c.mic", "deep/.#c.mic"] {
+        fs::write(folder.path().join(name), "").unwrap();
+    }
+    let names = || {
+        let files = read_sources(&[folder.path()]).map_err(|error| error.to_string())?;
+        let name = |file: &SourceFile| file.name().rsplit(['/', '\\']).next().unwrap().to_owned();
+        Ok::<_, String>(files.iter().map(name).collect::<Vec<_>>().join(" "))
+    };
+    let with_order = |order: &str| {
+        fs::write(folder.path().join("order.txt"), order).unwrap();
+        names()
+    };
+    assert_eq!(names().unwrap(), "a.mic z.mic");
+    assert_eq!(
+        with_order("\u{feff}; first\r\nz.mic ; last\r\n\r\n./deep/c.mic\r\n").unwrap(),
+        "z.mic c.mic a.mic b.mic"
+    );
+    assert!(with_order("y.mic").unwrap_err().ends_with("order.txt: it names `y.mic`, and there is no such file"));
+    assert!(with_order("a.mic\na.mic").unwrap_err().ends_with("it names `a.mic` twice"));
+}

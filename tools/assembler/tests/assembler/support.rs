@@ -1,4 +1,4 @@
-use elis_assembler::{Errors, Microcode, SourceFile, assemble};
+use elis_assembler::{Errors, Microcode, SourceFile, assemble, assemble_with_warnings};
 use proptest::test_runner::{Config, RngSeed};
 
 /// A little of everything in the language.
@@ -53,7 +53,17 @@ pub fn build(text: &str) -> Microcode {
 
 /// The microcode that the machine ships with.
 pub fn shipped() -> Microcode {
-    assemble(elis_microcode::sources().map(|(name, text)| SourceFile::new(name, text)).collect()).unwrap()
+    assemble(shipped_files()).unwrap()
+}
+
+pub fn shipped_files() -> Vec<SourceFile> {
+    elis_microcode::sources().map(|(name, text)| SourceFile::new(name, text)).collect()
+}
+
+/// The headlines of the warnings that some files draw.
+#[track_caller]
+pub fn warnings(files: Vec<SourceFile>) -> Vec<String> {
+    assemble_with_warnings(files).unwrap().1.messages().map(String::from).collect()
 }
 
 /// Checks that the source has just one error, and that it says `expected` somewhere.

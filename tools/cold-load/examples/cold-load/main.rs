@@ -6,7 +6,6 @@
 mod report;
 mod watch;
 
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -16,9 +15,6 @@ use elis_assembler::{assemble, read_sources};
 use elis_emulator::{Memory, Stop};
 use elis_host::RealHost;
 use elis_image::Image;
-use walkdir::WalkDir;
-
-const SOURCE_EXTENSIONS: [&str; 6] = ["tao", "pl", "esp", "ghc", "reps", "txt"];
 
 /// Builds a TAO image, or runs one. A halt, a breakpoint or the cycle limit prints a post-mortem.
 #[derive(Parser)]
@@ -56,7 +52,7 @@ fn main() -> ExitCode {
 
 fn build(options: &Options) -> Result<ExitCode> {
     let microcode = assemble(read_sources(&[&options.microcode])?).map_err(|errors| anyhow!("{errors}"))?;
-    let files = tao_files(&options.tao)?;
+    let files = elis_cold_load::read_tao(&options.tao, None)?;
     let sources: Vec<(&str, &str)> = files.iter().map(|(path, text)| (path.as_str(), text.as_str())).collect();
     let watch = watch::Watch::new(&microcode, &options.watch)?;
     let built = elis_cold_load::cold_load_with(&microcode, &sources, |machine, host| watch.run(machine, host))?;
@@ -68,19 +64,6 @@ fn build(options: &Options) -> Result<ExitCode> {
         built.image.save(path).with_context(|| format!("cannot write {}", path.display()))?;
     }
     Ok(ExitCode::SUCCESS)
-}
-
-/// The path from `folder`, and the text, of each source file under it.
-fn tao_files(folder: &Path) -> Result<Vec<(String, String)>> {
-    let mut files = Vec::new();
-    for entry in WalkDir::new(folder) {
-        let path = entry?.into_path();
-        if path.extension().is_some_and(|extension| SOURCE_EXTENSIONS.iter().any(|it| extension == *it)) {
-            let text = fs::read_to_string(&path).with_context(|| format!("cannot read {}", path.display()))?;
-            files.push((path.strip_prefix(folder)?.to_string_lossy().replace('\\', "/"), text));
-        }
-    }
-    Ok(files)
 }
 
 fn run(options: &Options, path: &Path) -> Result<ExitCode> {

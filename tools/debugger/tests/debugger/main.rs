@@ -1,4 +1,5 @@
-//! Sessions on the built-in image. The commands' wording is tested through the binary, in `tests/product/tools/debugger.rs`.
+//! Sessions on the built-in image. The commands' wording is tested through the binary, in
+//! `tests/product/tools/debugger.rs`.
 
 mod snapshots;
 mod stops;

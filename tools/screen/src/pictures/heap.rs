@@ -1,4 +1,5 @@
-//! The collector's phases and memory's zones, in the shape that the map needs. `docs/inside/collector.md` describes both.
+//! The collector's phases and memory's zones, in the shape that the map needs. `docs/inside/collector.md` describes
+//! both.
 
 use std::ops::Range;
 
