@@ -80,7 +80,7 @@ impl Microword {
     }
 
     /// Checks the word and takes it apart. A word whose ALU operation is `Halt` can be valid.
-    #[inline]
+    #[inline(always)]
     pub fn decode(self) -> Result<Instruction, Invalid> {
         let alu = self.alu_or_err().map_err(|_| Invalid::Unassigned("ALU operation"))?;
         let memory = self.memory_or_err().map_err(|_| Invalid::Unassigned("memory operation"))?;
