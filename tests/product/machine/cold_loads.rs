@@ -72,6 +72,7 @@ fn a_build_that_goes_wrong_says_where() {
     let missing = with_lines_added(with_source(), "mine/tao/kernel/order.txt", "absent.tao\n");
     missing.run_with(&["--tao", "mine"]).fails_with(&["kernel/order.txt names `absent.tao`"]);
     Elis::new().run_with(&["--tao", "."]).fails_with(&["no folder `kernel`"]);
+    Elis::new().run_with(&["--tao", ".", "run", "--image", "a"]).status(2).stderr_has(&["--image"]);
     Elis::new().run_with(&["--tao", "absent"]).fails_with(&["cannot read absent"]);
 }
 

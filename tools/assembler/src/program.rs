@@ -140,12 +140,13 @@ impl Program {
             Sort::Macro => Space::Macros,
         };
         let key = (space, name.text.clone());
-        match self.declared.get(&key) {
-            Some(&(first_sort, first, layer)) if first_sort != sort || !self.layer.may_replace(layer) => {
-                Err(Diagnostic::duplicate(name.span, &name.text, first))
-            }
-            _ => Ok(_ = self.declared.insert(key, (sort, name.span, self.layer))),
+        if let Some(&(first_sort, first, layer)) = self.declared.get(&key)
+            && (first_sort != sort || !self.layer.may_replace(layer))
+        {
+            return Err(Diagnostic::duplicate(name.span, &name.text, first));
         }
+        self.declared.insert(key, (sort, name.span, self.layer));
+        Ok(())
     }
 
     /// Takes what comes before a line's last colon.
@@ -241,10 +242,10 @@ impl Program {
         let (span, header) = (parser.here(), parser.contract()?);
         let has_label = !line.split().0.is_empty() && !matches!(self.state, State::InTable(_));
         let draft = self.current(span)?;
-        match draft.labels.len().checked_sub(1).filter(|_| has_label) {
-            Some(label) => Ok(draft.parts.push((label, header))),
-            None => Err(Diagnostic::new(span, "a contract must follow a routine's name or a label")),
-        }
+        let label = draft.labels.len().checked_sub(1).filter(|_| has_label);
+        let label = label.ok_or_else(|| Diagnostic::new(span, "a contract must follow a routine's name or a label"))?;
+        draft.parts.push((label, header));
+        Ok(())
     }
 
     fn add_word(&mut self, mut parser: Parser, line: Span) -> Fallible<()> {

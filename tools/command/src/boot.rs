@@ -31,6 +31,9 @@ pub fn engine(kind: EngineKind) -> Box<dyn Engine + Send> {
 
 /// The image to boot, on the microcode to boot it with.
 pub fn image(options: &MachineOptions, built_in: &BuiltIn<'_>) -> Result<Image, Failure> {
+    if options.image.is_some() && options.tao.is_some() {
+        return Err(Failure::Usage("--tao builds a new image, so it cannot go with --image"));
+    }
     let image = saved_image(options.image.as_deref(), built_in)?;
     if let Some(folder) = &options.tao {
         return from_source(folder, image.microcode(), options, built_in);

@@ -1,9 +1,8 @@
 //! A cold load at run time: it shows its progress, is cached, and is stopped if it runs away.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::HashSet;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::{self, IsTerminal};
-use std::sync::Arc;
 
 use elis_assembler::Microcode;
 use elis_cold_load::{CYCLE_LIMIT, ColdLoadError};
@@ -42,14 +41,13 @@ pub fn load(
     }
 }
 
-/// The files that an image of an earlier release carried, given its microcode: a snapshot of that time lacks them.
-pub fn released_files(microcode: &Microcode) -> Result<Option<BTreeMap<String, Arc<[u8]>>>, Failure> {
+/// The image that an earlier release booted on this microcode, if it is of one. A snapshot of then lacks its files.
+pub fn as_released(microcode: &Microcode) -> Result<Option<Image>, Failure> {
     let Some(release) = Release::of(microcode) else { return Ok(None) };
-    let image = match released(release, None)? {
-        usual if elis_cold_load::fits(&usual, microcode) => usual,
-        _ => load(microcode, &borrowed(&release.tao()), &[], None)?,
-    };
-    Ok(Some(image.files().clone()))
+    match released(release, None)? {
+        usual if elis_cold_load::fits(&usual, microcode) => Ok(Some(usual)),
+        _ => load(microcode, &borrowed(&release.tao()), &[], None).map(Some),
+    }
 }
 
 pub fn borrowed(files: &[(String, String)]) -> Vec<(&str, &str)> {

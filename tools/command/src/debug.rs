@@ -171,9 +171,9 @@ impl SharedHost {
 
     fn find_files(&self) -> Result<(), Failure> {
         if let Some(microcode) = self.without_files.take()
-            && let Some(files) = cold::released_files(&microcode)?
+            && let Some(image) = cold::as_released(&microcode)?
         {
-            self.carry(&microcode, &files);
+            self.carry(&microcode, image.files());
         }
         Ok(())
     }

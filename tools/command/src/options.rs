@@ -110,7 +110,7 @@ pub struct MachineOptions {
     #[arg(long = "overlay", global = true, value_name = "FILE.mic", value_hint = ValueHint::FilePath)]
     pub overlays: Vec<PathBuf>,
     /// Boot on an edited copy of what `elis source` writes
-    #[arg(long, global = true, value_name = "FOLDER", value_hint = ValueHint::DirPath, conflicts_with = "image")]
+    #[arg(long, global = true, value_name = "FOLDER", value_hint = ValueHint::DirPath)]
     pub tao: Option<PathBuf>,
     /// Cells of main memory, from 512K to 16M
     #[arg(long, global = true, value_name = "SIZE", default_value = "512K", value_parser = memory_size)]

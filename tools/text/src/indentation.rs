@@ -2,7 +2,7 @@
 
 /// The operators that have a body, after the number of operands that come before it.
 pub const BODY_FORMS: &[(usize, &str)] = &[
-    (0, "progn tagbody ignore-errors"),
+    (0, "progn loop tagbody ignore-errors"),
     (1, "lambda let let* flet labels macrolet when unless while case ecase typecase etypecase block catch dolist"),
     (1, "dotimes prog prog* prog1 unwind-protect handler-case handler-bind eval-when all assert defrelation"),
     (1, "defstruct defvar defparameter defconstant"),

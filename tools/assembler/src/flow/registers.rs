@@ -15,6 +15,8 @@ use crate::register::{Register, RegisterSet};
 const PLACES: usize = Operand::Q.code() as usize + 1;
 /// How deep the calls of local labels are followed.
 const MOST_NESTING: usize = 16;
+/// How many branches are followed: many times what a full control store needs. It bounds the time that source can take.
+const MOST_STEPS: usize = 1_000_000;
 
 /// One bit for each place.
 type Places = u64;
@@ -119,6 +121,7 @@ struct Flow<'a> {
     /// By the address that is called.
     effects: HashMap<usize, Effect>,
     nesting: usize,
+    steps: usize,
 }
 
 pub(super) fn check(graph: &Graph<'_>, warnings: &mut Diagnostics) {
@@ -134,6 +137,7 @@ pub(super) fn check(graph: &Graph<'_>, warnings: &mut Diagnostics) {
         is_first_release: group("state").is_none() && group("heap").is_some(),
         effects: HashMap::new(),
         nesting: 0,
+        steps: 0,
     };
     let everywhere = graph.instructions().map(|(address, _)| (address, State::all(Holds::Good))).collect();
     for (address, state) in flow.run(everywhere, false).states {
@@ -151,7 +155,7 @@ impl Flow<'_> {
         let mut waiting: BTreeSet<usize> = states.keys().copied().collect();
         let mut run = Run { states, ..Run::default() };
         let graph = self.graph;
-        while let Some(address) = waiting.pop_first() {
+        while let Some(address) = waiting.pop_first().filter(|_| self.steps < MOST_STEPS) {
             let Some(instruction) = graph.instruction(address) else { continue };
             let after = self.after_word(instruction, run.states[&address]);
             let to = destination(instruction);
@@ -159,21 +163,22 @@ impl Flow<'_> {
             let is_tail_call = is_subroutine && !is_call && to.is_some_and(|to| graph.header(to).is_some());
 
             let (mut next, mut returned) = (Vec::new(), None);
-            if to.is_some_and(|to| graph.diverges(to) && (is_call || graph.header(to).is_some())) {
-            } else if is_call || is_tail_call || instruction.branch == Branch::Jump {
+            let is_the_end = to.is_some_and(|to| graph.diverges(to) && (is_call || graph.header(to).is_some()));
+            if !is_the_end && (is_call || is_tail_call || instruction.branch == Branch::Jump) {
                 let effect = self.effect(instruction);
                 run.collects |= effect.collects;
                 let back = self.after_call(effect, after, address);
                 if is_call { next.push((address + 1, back)) } else { returned = Some(back) }
             } else if instruction.branch == Branch::Return {
                 returned = Some(after);
-            } else {
+            } else if !is_the_end {
                 next.extend(targets(instruction).map(|target| (target, after)));
             }
             if instruction.condition != Condition::Always || instruction.branch == Branch::None {
                 next.push((address + 1, after));
             }
 
+            self.steps += next.len();
             returned.into_iter().for_each(|state| _ = run.returned.get_or_insert(state).join(&state));
             for (address, mut state) in next {
                 // Unlike a routine's, a label's contract is always complete: what it does not take is of no account.
@@ -275,8 +280,8 @@ impl Flow<'_> {
         let mut tell_all = |state: &State, places: Places, as_pointers: Places| {
             each(places).for_each(|place| tell(place, state.places[place], as_pointers & 1 << place != 0));
         };
-        let is_exposed = assigned(instruction).is_some_and(|to| to == Operand::Stack || place(to) & !self.hidden != 0);
-        let is_exposed = is_exposed || assigned(instruction).is_some_and(|to| to.mgr().is_some());
+        let is_exposed = |to| to == Operand::Stack || place(to) & (self.mgrs | !self.hidden) != 0;
+        let is_exposed = assigned(instruction).is_some_and(is_exposed);
         let mut as_pointers = carried(instruction).filter(|_| is_exposed).map_or(0, place);
         if instruction.memory != MemoryOp::None {
             let by_result = instruction.address_source == AddressSource::Result;

@@ -53,7 +53,7 @@ impl<'a> Paths<'a> {
         for address in starts(graph) {
             paths.add(Step { address, depth: 0, before: None });
         }
-        for index in 0..MOST_STEPS {
+        for index in 0.. {
             let Some(&step) = paths.steps.get(index) else { break };
             let Some(instruction) = graph.instruction(step.address) else { continue };
             let Some(change) = change(instruction).filter(|_| !unknowable.contains(&paths.routine(step))) else {
@@ -72,7 +72,7 @@ impl<'a> Paths<'a> {
 
     fn add(&mut self, step: Step) {
         let is_live = self.graph.instruction(step.address).is_some() && !self.graph.diverges(step.address);
-        if !is_live || self.seen.contains(&(step.address, step.depth)) {
+        if !is_live || self.steps.len() == MOST_STEPS || self.seen.contains(&(step.address, step.depth)) {
             return;
         }
         // One turn of a loop that changes the depth is enough to show it.

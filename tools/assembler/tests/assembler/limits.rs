@@ -53,3 +53,12 @@ fn a_flood_of_errors_is_cut_short() {
     assert!(errors.to_string().ends_with("error: too many errors to go on"));
     refused(&after_sample("repeat 16000\ngoto nowhere\nend"), "unknown name `nowhere`");
 }
+
+#[test]
+fn the_search_for_slips_ends_on_any_tangle() {
+    let text = "routine a spoils all\nrepeat 4000\n..next: call ..next\npush r0\nif alert return\nif alert dispatch t on r0\nend\nreturn\n\
+                table t 256 spoils all\nelse: goto a\nend";
+    let (_, warnings) =
+        elis_assembler::assemble_with_warnings(vec![elis_assembler::SourceFile::new("a.mic", text)]).unwrap();
+    assert!(warnings.messages().any(|message| message.contains("out of balance")));
+}
