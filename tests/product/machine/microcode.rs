@@ -77,7 +77,8 @@ fn the_order_file_names_every_file_and_no_routine_spoils_all() {
     for (name, text) in elis_microcode::sources() {
         for line in text.lines().filter(|line| !line.starts_with("macro") && !line.starts_with(';')) {
             let opens = ["primitive-", "operator ", "text-special "].iter().any(|word| line.starts_with(word));
-            assert!(!line.contains("spoils all") && !(opens && line.ends_with('"')), "{name}: {line}");
+            let spoils_all = line.contains("spoils all") || (opens && line.ends_with('"'));
+            assert!(!spoils_all, "{name}: {line}");
         }
     }
 }

@@ -1,7 +1,8 @@
 //! Finds a path that returns with the stack out of balance.
 //!
 //! A path starts where a call may, and counts the words above the return address. It is given up where that count is
-//! not to be known: where `sp` is loaded or compared, and in a routine that pushes in one loop and pops in another.
+//! not to be known: where `sp` is loaded or compared, and in the loops of a routine that has one which pushes and one
+//! which pops.
 
 use std::cmp::Ordering;
 use std::collections::{HashMap, HashSet};
@@ -30,13 +31,14 @@ struct Paths<'a> {
     graph: &'a Graph<'a>,
     steps: Vec<Step>,
     seen: HashSet<(usize, i64)>,
-    /// For each routine, whether it has a loop that pops, and one that pushes.
-    loops: HashMap<usize, [bool; 2]>,
+    /// For each routine, the words of its loops that pop, and of those that push.
+    loops: HashMap<usize, [HashSet<usize>; 2]>,
 }
 
 pub(super) fn check(graph: &Graph<'_>, warnings: &mut Diagnostics) {
     let loops = Paths::follow(graph, &HashSet::new()).loops;
-    let unknowable = loops.into_iter().filter(|&(_, kinds)| kinds == [true; 2]).map(|(routine, _)| routine).collect();
+    let unknowable =
+        loops.into_values().filter(|kinds| !kinds.iter().any(HashSet::is_empty)).flatten().flatten().collect();
     let paths = Paths::follow(graph, &unknowable);
     for (index, step) in paths.steps.iter().enumerate() {
         let is_return = |it: &Instruction| it.branch == Branch::Return && change(it).is_some();
@@ -56,15 +58,16 @@ impl<'a> Paths<'a> {
         for index in 0.. {
             let Some(&step) = paths.steps.get(index) else { break };
             let Some(instruction) = graph.instruction(step.address) else { continue };
-            let Some(change) = change(instruction).filter(|_| !unknowable.contains(&paths.routine(step))) else {
-                continue;
-            };
-            let takes_its_return = |to| graph.instruction(to).and_then(self::change).is_some_and(|change| change < 0);
-            let is_call = instruction.branch.is_call();
-            let is_lost = is_call && destination(instruction).is_some_and(takes_its_return);
-            let goes_on = graph.goes_on(instruction) && !(is_lost && instruction.condition == Condition::Always);
-            for address in targets(instruction).filter(|_| !is_call).chain(goes_on.then_some(step.address + 1)) {
-                paths.add(Step { address, depth: step.depth + change, before: Some(index) });
+            let Some(change) = change(instruction).filter(|_| !unknowable.contains(&step.address)) else { continue };
+            let mut go_to =
+                |address, more| paths.add(Step { address, depth: step.depth + change + more, before: Some(index) });
+            if !instruction.branch.is_call() {
+                targets(instruction).for_each(|address| go_to(address, 0));
+            } else if let Some(more) = destination(instruction).map_or(Some(0), |to| change_of_call(graph, to)) {
+                go_to(step.address + 1, more);
+            }
+            if instruction.condition != Condition::Always || instruction.branch == Branch::None {
+                go_to(step.address + 1, 0);
             }
         }
         paths
@@ -76,10 +79,14 @@ impl<'a> Paths<'a> {
             return;
         }
         // One turn of a loop that changes the depth is enough to show it.
-        let recent = self.path(step.before).take(LONGEST_LOOP);
-        match recent.filter(|earlier| earlier.address == step.address).collect::<Vec<Step>>()[..] {
+        let recent = || self.path(step.before).take(LONGEST_LOOP);
+        match recent().filter(|earlier| earlier.address == step.address).collect::<Vec<Step>>()[..] {
             [] => {}
-            [once] => self.loops.entry(self.routine(step)).or_default()[usize::from(step.depth > once.depth)] = true,
+            [once] => {
+                let words: Vec<usize> = recent().map(|it| it.address).take_while(|&it| it != step.address).collect();
+                let kinds = self.loops.entry(self.routine(step)).or_default();
+                kinds[usize::from(step.depth > once.depth)].extend(words.into_iter().chain([step.address]));
+            }
             _ => return,
         }
         self.seen.insert((step.address, step.depth));
@@ -132,6 +139,24 @@ fn starts(graph: &Graph<'_>) -> Vec<usize> {
     let entries = routines.flat_map(|it| it.range().take(it.entries.unwrap_or(1).into()));
     called.extend(entries.filter(|address| !joined.contains(address)));
     called
+}
+
+/// How far a call has moved `sp` once it is over. A routine that starts by popping its return address means to move it,
+/// and can be followed if it runs straight to a `jump`.
+fn change_of_call(graph: &Graph<'_>, start: usize) -> Option<i64> {
+    let first = graph.instruction(start).filter(|_| !graph.diverges(start));
+    if change(first?).is_none_or(|change| change >= 0) {
+        return Some(0);
+    }
+    let mut total = 1;
+    for address in start..start + LONGEST_LOOP {
+        let instruction = graph.instruction(address)?;
+        total += change(instruction)?;
+        if instruction.branch != Branch::None {
+            return (instruction.branch == Branch::Jump).then_some(total);
+        }
+    }
+    None
 }
 
 /// How far the word moves `sp`, apart from a call or a return. There is no telling if it loads or compares it.

@@ -99,6 +99,7 @@ fn every_return_must_find_the_stack_as_it_was() {
         "push r0 | goto taker",
         "push r0 | call taker | return",
         "call .inner | return | .inner: push r0 | return",
+        "call .saver | return | .saver: r3 <- pop | push r0 | jump r3",
     ];
     each_warns(&more, "`trial` can return with the stack out of balance: 1 word too many");
     each_warns(&["r0 <- pop | return", "push r0 | sp <- sp - 2 | goto taker"], "1 word too few");
