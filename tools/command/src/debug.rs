@@ -58,7 +58,7 @@ pub fn debug(debug: &DebugOptions, options: &MachineOptions, built_in: &BuiltIn<
     if debug.form.as_ref().is_some_and(|form| form.trim().is_empty()) {
         return Err(Failure::Usage("the form to debug is empty"));
     }
-    let image = boot::image(options, built_in)?;
+    let image = Arc::new(boot::image(options, built_in)?);
     let host = SharedHost::new(run::host(debug.arguments(), &image)?.with_encoding(options.encoding));
     let console = if debug.script.is_some() { Console::Hosts } else { Console::Own };
     let mut session = host.session(image.boot(options.memory)?, &image, console, options);
@@ -166,7 +166,8 @@ impl SharedHost {
 
     fn carry(&self, microcode: &Microcode, files: &BTreeMap<String, Arc<[u8]>>) {
         let host = self.real.replace(stand_in());
-        self.real.replace(run::carrying(host, microcode, files));
+        self.real
+            .replace(run::carrying(host, Image::new(microcode.clone(), Vec::new()).with_files(files.clone()).into()));
     }
 
     fn find_files(&self) -> Result<(), Failure> {

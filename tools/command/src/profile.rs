@@ -4,6 +4,7 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::sync::Arc;
 
 use clap::Args;
 use clap::builder::{PathBufValueParser, TypedValueParser};
@@ -39,7 +40,7 @@ pub fn profile(
     machine: &MachineOptions,
     built_in: &BuiltIn<'_>,
 ) -> Result<ExitCode, Failure> {
-    let image = boot::image(machine, built_in)?;
+    let image = Arc::new(boot::image(machine, built_in)?);
     let microcode = image.microcode();
     let mut taken: Vec<&Path> = options.job.files.iter().map(Path::new).collect();
     taken.extend([&machine.image, &machine.microcode, &machine.counts].into_iter().flatten().map(PathBuf::as_path));

@@ -3,14 +3,12 @@
 //! The job is the front end's arguments, in pairs: `load FILE`, `eval TEXT`, `debug TEXT`, and `listen terminal` or
 //! `listen batch`.
 
-use std::collections::BTreeMap;
 use std::io::{self, IsTerminal};
 use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::Instant;
 
-use elis_assembler::Microcode;
 use elis_emulator::{Counting, Cycles, Engine, Machine, Stop};
 use elis_host::RealHost;
 use elis_host::signal::{FORM_BEGINS, FORM_WANTED};
@@ -54,7 +52,7 @@ pub fn arguments(job: &Job) -> Vec<&str> {
 }
 
 fn execute(arguments: Vec<&str>, options: &MachineOptions, built_in: &BuiltIn<'_>) -> Result<ExitCode, Failure> {
-    let image = boot::image(options, built_in)?;
+    let image = Arc::new(boot::image(options, built_in)?);
     let (mut machine, microcode) = (image.boot(options.memory)?, image.microcode());
     let Some(counts) = Counts::open(options, microcode)? else {
         return execute_on(&mut machine, &mut *boot::engine(options.engine), arguments, &image, options);
@@ -69,7 +67,7 @@ pub fn execute_on(
     machine: &mut Machine,
     engine: &mut dyn Engine,
     arguments: Vec<&str>,
-    image: &Image,
+    image: &Arc<Image>,
     options: &MachineOptions,
 ) -> Result<ExitCode, Failure> {
     let is_listener = arguments.starts_with(&AT_TERMINAL);
@@ -85,16 +83,14 @@ pub fn execute_on(
 }
 
 /// The real front end, with a job for TAO and the image's files, and a way to save images with those and its microcode.
-pub fn host(arguments: Vec<&str>, image: &Image) -> io::Result<RealHost> {
-    Ok(carrying(RealHost::new()?.with_arguments(arguments), image.microcode(), image.files()))
+pub fn host(arguments: Vec<&str>, image: &Arc<Image>) -> io::Result<RealHost> {
+    Ok(carrying(RealHost::new()?.with_arguments(arguments), image.clone()))
 }
 
-pub fn carrying(host: RealHost, microcode: &Microcode, files: &BTreeMap<String, Arc<[u8]>>) -> RealHost {
-    let (microcode, saved) = (microcode.clone(), files.clone());
-    let save = move |cells: &[u64], path: &str| {
-        Image::new(microcode.clone(), cells.to_vec()).with_files(saved.clone()).save(Path::new(path))
-    };
-    host.with_carried(files.clone()).with_save(save)
+pub fn carrying(host: RealHost, image: Arc<Image>) -> RealHost {
+    host.with_carried(image.files().clone()).with_save(move |cells, path| {
+        Image::new(image.microcode().clone(), cells.to_vec()).with_files(image.files().clone()).save(Path::new(path))
+    })
 }
 
 fn run_to_end(
