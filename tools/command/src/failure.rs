@@ -76,7 +76,7 @@ pub fn wants_colour() -> bool {
     io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
 }
 
-/// Writes to standard error what the run can go on without, if nobody reads it.
+/// Writes to standard error. If that is closed, the run goes on all the same.
 pub fn remark(text: &str) {
     write!(io::stderr(), "{text}").ok();
 }
