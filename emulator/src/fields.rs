@@ -229,6 +229,11 @@ impl Branch {
         matches!(self, Branch::Call | Branch::CallThrough | Branch::CallDispatch)
     }
 
+    /// Whether the word's next address is this branch's target, or the start of its table.
+    pub const fn has_target(self) -> bool {
+        matches!(self, Branch::Go | Branch::Call | Branch::Dispatch | Branch::CallDispatch)
+    }
+
     /// Whether this is a call or a return.
     pub const fn uses_stack(self) -> bool {
         self.is_call() || matches!(self, Branch::Return)

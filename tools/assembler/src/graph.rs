@@ -84,7 +84,7 @@ impl<'a> Graph<'a> {
     /// Whether the word after this one can come next: at once, or when a call returns.
     pub fn goes_on(&self, instruction: &Instruction) -> bool {
         let comes_back = instruction.branch.is_call() && !destination(instruction).is_some_and(|to| self.diverges(to));
-        instruction.condition != Condition::Always || instruction.branch == Branch::None || comes_back
+        may_pass(instruction) || comes_back
     }
 
     /// What a branch may lead to. A header counts for what it says, unless that is `spoils all`, which says nothing;
@@ -140,8 +140,12 @@ impl<'a> Graph<'a> {
 
 /// The address that a branch names: its target, or the start of its table.
 pub(crate) fn destination(instruction: &Instruction) -> Option<usize> {
-    let names_one = matches!(instruction.branch, Branch::Go | Branch::Call | Branch::Dispatch | Branch::CallDispatch);
-    names_one.then(|| instruction.next.index())
+    instruction.branch.has_target().then(|| instruction.next.index())
+}
+
+/// Whether the word may take no branch.
+pub(crate) fn may_pass(instruction: &Instruction) -> bool {
+    instruction.condition != Condition::Always || instruction.branch == Branch::None
 }
 
 /// Every word that it may branch to, unless that is by a return or through a word.

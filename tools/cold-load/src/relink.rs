@@ -1,11 +1,11 @@
 //! Moves a finished image to other microcode. Each microaddress in it is that of a primitive, an operator or a note, so
 //! the old symbol table gives its name, and the new one its place.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use elis_assembler::Microcode;
-use elis_emulator::{Branch, CONTROL_STORE_WORDS, Microword, Tag, Word};
+use elis_emulator::{CONTROL_STORE_WORDS, Microword, Tag, Word};
 use elis_image::Image;
 
 use crate::ColdLoadError;
@@ -63,8 +63,9 @@ fn check_layouts(old: &Interface<'_>, new: &Interface<'_>) -> Result<(), Misfit>
     let constants = old.constants.iter().filter(|&(name, value)| new.constants.get(name) != Some(value));
     let symbols = new.known_symbols.iter().filter(|known| !old.known_symbols.contains(known));
     let specials = new.specials.iter().filter(|(name, _)| old.specials.iter().all(|(other, _)| other != name));
-    let arities: BTreeMap<&str, i64> = new.primitives.iter().map(|it| (it.name, it.arity)).collect();
-    let primitives = old.primitives_by_name().into_iter().filter(|(name, it)| arities.get(name) != Some(&it.arity));
+    let successors = new.primitives_by_name();
+    let arity = |name: &str| successors.get(name).map(|it| it.arity);
+    let primitives = old.primitives_by_name().into_iter().filter(|(name, it)| arity(name) != Some(it.arity));
     let differences = (tags.map(|(name, _)| ("tag", *name)))
         .chain(constants.map(|(name, _)| ("constant", *name)))
         .chain(symbols.map(|(name, _)| ("known symbol", *name)))
@@ -81,10 +82,7 @@ fn check_layouts(old: &Interface<'_>, new: &Interface<'_>) -> Result<(), Misfit>
 /// The first routine with `hash` in its name whose words are not the same in both, wherever they branch to.
 fn changed_hash<'a>(old: &'a Microcode, new: &Microcode) -> Option<&'a str> {
     let words = |microcode: &Microcode, name| {
-        let unplaced = |word: &Microword| match word.branch() {
-            Branch::Go | Branch::Call | Branch::Dispatch | Branch::CallDispatch => word.with_next(0),
-            _ => *word,
-        };
+        let unplaced = |word: &Microword| if word.branch().has_target() { word.with_next(0) } else { *word };
         Some(microcode.words()[microcode.symbols().routine(name)?.range()].iter().map(unplaced).collect::<Vec<_>>())
     };
     let mut names = old.symbols().routines().iter().map(|routine| routine.name.as_str());
@@ -105,9 +103,9 @@ fn addresses(old: &Interface<'_>, new: &Interface<'_>) -> Result<HashMap<i64, i6
 
 fn new_names(old: &Interface<'_>, new: &Interface<'_>) -> Result<Names, Misfit> {
     let mut names = Names::default();
-    let (known, primitives) = (old.named_constants(), old.primitives_by_name());
-    let known: BTreeMap<&str, _> = known.iter().map(|(name, ..)| (name.as_str(), ())).collect();
-    for (name, tag, datum) in new.named_constants().into_iter().filter(|(name, ..)| !known.contains_key(&**name)) {
+    let known: HashSet<String> = old.named_constants().into_iter().map(|(name, ..)| name).collect();
+    let primitives = old.primitives_by_name();
+    for (name, tag, datum) in new.named_constants().into_iter().filter(|(name, ..)| !known.contains(name)) {
         names.add_constant(&name, new.tag(tag)?.0, if tag == "micro" { datum + PENDING } else { datum });
     }
     let added = new.primitives_by_name().into_iter().filter(|(name, _)| !primitives.contains_key(name));

@@ -1,6 +1,5 @@
 //! `elis debug`, and the visit to the debugger that `(debug form)` makes from any other run.
 
-use elis_image::Image;
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::io::{self, IsTerminal};
@@ -15,6 +14,7 @@ use elis_assembler::Microcode;
 use elis_debugger::{Console, Ending, Reason, Session, Status, run_script};
 use elis_emulator::{Answer, Channel, Cycles, FrontEnd, Machine, Request};
 use elis_host::{Disk, RealHost, Terminal};
+use elis_image::Image;
 
 use crate::boot::{self, BuiltIn};
 use crate::failure::{Failure, STATUS_INTERRUPTED, print};

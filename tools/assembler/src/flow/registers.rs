@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use elis_emulator::{AddressSource, AluOp, Branch, Condition, Destination, Instruction, MemoryOp, Operand, Transfer};
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::graph::{Graph, assigned, destination, targets};
+use crate::graph::{Graph, assigned, destination, may_pass, targets};
 use crate::register::{Register, RegisterSet};
 
 /// A place is an operand's code, as far as `q`'s. So each half of an MGR is one.
@@ -174,7 +174,7 @@ impl Flow<'_> {
             } else if !is_the_end {
                 next.extend(targets(instruction).map(|target| (target, after)));
             }
-            if instruction.condition != Condition::Always || instruction.branch == Branch::None {
+            if may_pass(instruction) {
                 next.push((address + 1, after));
             }
 

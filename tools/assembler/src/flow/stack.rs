@@ -10,7 +10,7 @@ use std::collections::{HashMap, HashSet};
 use elis_emulator::{AluOp, Branch, Condition, Destination, Instruction, Operand, Pointer, StackMode, Transfer};
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::graph::{Graph, assigned, destination, targets};
+use crate::graph::{Graph, assigned, destination, may_pass, targets};
 
 const SP: Operand = Operand::Pointer(Pointer::Sp);
 /// How far back a path is searched for the start of a loop.
@@ -66,7 +66,7 @@ impl<'a> Paths<'a> {
             } else if let Some(more) = destination(instruction).map_or(Some(0), |to| change_of_call(graph, to)) {
                 go_to(step.address + 1, more);
             }
-            if instruction.condition != Condition::Always || instruction.branch == Branch::None {
+            if may_pass(instruction) {
                 go_to(step.address + 1, 0);
             }
         }

@@ -123,7 +123,7 @@ fn meanings(scene: &Scene, word: &Instruction, address: Address) -> [Option<Stri
         _ if dispatches => Some(format!("mask {:#04x}", word.k)),
         _ => names(Operand::Long).then(|| "K:next is".into()),
     };
-    let next = wording::has_target(word.branch).then(|| scene.target(word.next, address));
+    let next = word.branch.has_target().then(|| scene.target(word.next, address));
     [
         Some(wording::operation(word.alu).into()),
         Some(operand(word.a)),

@@ -62,11 +62,6 @@ pub(super) fn branch(branch: Branch) -> &'static str {
     }
 }
 
-/// Whether the branch goes to, or from, the microword's next address.
-pub(super) fn has_target(branch: Branch) -> bool {
-    matches!(branch, Branch::Go | Branch::Call | Branch::Dispatch | Branch::CallDispatch)
-}
-
 /// The access that a cycle starts or that is under way in it, and which of its three cycles this is, from 1.
 pub(super) fn port(cycle: &Cycle) -> Option<(Port, u64)> {
     let started = cycle.execution.and_then(|execution| execution.access).map(|access| Port {
@@ -207,7 +202,7 @@ impl Scene<'_> {
             return ("STALL".into(), "", format!("waits for {}", needs_mgr.map_or("the port".into(), |n| self.mgr(n))));
         };
         let mut action = branch(word.branch).to_owned();
-        if has_target(word.branch) {
+        if word.branch.has_target() {
             action = format!("{action} {}", self.target(word.next, cycle.address));
         }
         match (word.branch, self.question(word)) {
