@@ -115,6 +115,49 @@ fn integers_print_and_read_in_any_radix() {
 }
 
 #[test]
+fn long_products_are_exact() {
+    let mut rng = Rng::with_seed(6);
+    let mut pairs: Vec<_> = (0..20).map(|_| (random_integer(&mut rng, 130), random_integer(&mut rng, 90))).collect();
+    let near = [23, 24, 25, 49].into_iter().flat_map(|digits| [-1, 1].map(|by| power(digits * DIGIT_BITS) + by));
+    pairs.extend(near.flat_map(|n: BigInt| [(n.clone(), -&n), (power(24 * DIGIT_BITS) - 1, n)]));
+    assert_agree("(* a b)", &pairs, |a, b| (a * b).to_string());
+}
+
+#[test]
+fn long_integers_print_and_read_in_any_radix() {
+    let mut rng = Rng::with_seed(7);
+    let mut cases = Vec::new();
+    for radix in [2, 7, 10, 10, 12, 16, 36] {
+        let round = BigInt::from(radix).pow(rng.u32(1500..4000));
+        cases.extend([random_integer(&mut rng, 700), &round - 1, &round + 1, -round].map(|n| (n, radix)));
+    }
+    let (mut program, mut expected) = (String::new(), String::new());
+    for (n, radix) in cases {
+        let digits = n.to_str_radix(radix).to_uppercase();
+        program += &format!("(let ((n #{radix}r{digits})) (format t \"~{radix}r ~x~%\" n n))\n");
+        expected += &format!("{digits} {n:X}\n");
+    }
+    Elis::new().program(&program).max_cycles(1_000_000_000).run().prints(&expected);
+    assert_values(&[("(subseq (format nil \"~@:d\" (- (expt 10 400) 2)) 527)", "\"999,998\"")]);
+}
+
+/// By the methods of school, ten times the digits would cost a hundred times the cycles.
+#[test]
+fn a_long_integer_is_made_printed_and_read_in_less_than_square_time() {
+    let cost = |program: String, expected: String| {
+        let (outcome, stats) = Elis::new().program(&program).max_cycles(1_100_000_000).run_with_stats();
+        outcome.prints(&expected);
+        stats["cycles"].as_u64().unwrap()
+    };
+    let [short, long] = [10_000, 100_000].map(|exponent| {
+        let n = BigInt::from(7).pow(exponent);
+        let printing = cost(format!("(print (expt 7 {exponent}))"), format!("{n}\n"));
+        [printing, cost(format!("(print (rem {n} 1000003))"), format!("{}\n", &n % 1_000_003))]
+    });
+    assert!(long[0] < 45 * short[0] && long[1] < 45 * short[1], "{short:?} and {long:?}");
+}
+
+#[test]
 fn numbers_are_the_same_by_kind_and_value() {
     assert_values(&[
         ("'(10000000000. -6/4 #x-10/C 8/4 0/5)", "(10000000000 -3/2 -4/3 2 0)"),
@@ -153,7 +196,8 @@ fn what_cannot_be_done_is_refused_quickly() {
 #[test]
 fn operands_may_move_at_every_allocation() {
     let program = "(defun try (a b)
-                     (list (+ a b) (* a b) (* 5 a) (quotient a b) (rem a b) (rem a 4294967295) (ash a -9)))
+                     (list (+ a b) (* a b) (* 5 a) (quotient a b) (rem a b) (rem a 4294967295) (ash a -9)
+                           (let ((long (1- (ash a 600)))) (* long (- b long)))))
                    (let* ((a (expt -7 71)) (b (expt 5 30)) (calm (try a b)))
                      (gc :always)
                      (let ((moved (try (+ a 0) (+ b 0)))) (gc :normal) (print (equal calm moved))))";
