@@ -1,7 +1,10 @@
 //! Reflective GHC: the queue's order, the tower, the prompt, bad input and costs.
 
+use std::collections::VecDeque;
+
 use elis_emulator::{Cycles, Stop};
 use elis_host::MemoryHost;
+use fastrand::Rng;
 
 use crate::support::session::Session;
 use crate::support::{Elis, Outcome, project};
@@ -59,7 +62,7 @@ fn the_example_breaks_a_deadlock_and_learns_a_clause() {
 #[test]
 fn a_clause_that_can_never_commit_fails_though_part_of_it_waits() {
     let clauses = "p(f(X), a, N) :- X > 0, N > 0 | true.\nsame(X, X).\n";
-    for query in ["p(_, b, 1)", "p(_, a, 0)", "same(f(_, 1), f(_, 2))", "unknown"] {
+    for query in ["p(_, b, 1)", "p(_, a, 0)", "same(f(_, 1), f(_, 2))"] {
         ask(clauses, query).prints("failure\n");
     }
     ask(clauses, "p(_, a, 1)").status(0).stdout_is("deadlock\n");
@@ -72,6 +75,108 @@ fn waiting_goals_keep_their_turn() {
     let clauses = format!("{clauses}free(X, Q) :- wait(Q) | X = (1,1).\n");
     ask(&clauses, "held(_A), look(_B, Q), held(_C), free((_A,_C), Q), _B = 1")
         .prints("success\nQ = [held(@4),free((@1,@4),@3),held(@1)]\n");
+}
+
+/// A goal `step(Id, A, B, C, D)` waits for `A` or `B`. Then it binds `C`, and leaves a goal that waits for `D`.
+#[test]
+fn random_goals_run_in_the_order_of_one_plain_queue() {
+    let clauses = ":- trace.
+        step(N, A, _, C, D) :- wait(A) | C = 1, last(N, D).
+        step(N, _, B, C, D) :- wait(B) | C = 1, last(N, D).
+        last(_, D) :- wait(D) | true.\n";
+    for seed in 0..12 {
+        let mut rng = Rng::with_seed(seed);
+        let mut bound = vec![false; rng.usize(5..80)];
+        let steps: Vec<[usize; 4]> = (0..2 * bound.len()).map(|_| [0; 4].map(|_| rng.usize(..bound.len()))).collect();
+        let mut queue: VecDeque<_> = (0..steps.len()).map(|id| ("step", id)).collect();
+        let mut expected = Vec::new();
+        bound[steps[steps.len() / 2][0]] = true;
+        let is_ready = |bound: &[bool], &(name, id): &(&str, usize)| {
+            let [a, b, _, d] = steps[id];
+            if name == "step" { bound[a] || bound[b] } else { bound[d] }
+        };
+        while let Some(place) = queue.iter().position(|goal| is_ready(&bound, goal)) {
+            queue.rotate_left(place);
+            let (name, id) = queue.pop_front().unwrap();
+            expected.push(format!("[0] reduce {name}({id}"));
+            if name == "step" {
+                bound[steps[id][2]] = true;
+                queue.push_front(("last", id));
+            }
+        }
+        expected.extend(queue.iter().map(|(name, id)| format!("[0] deadlocked: {name}({id}")));
+
+        let goals = steps.iter().enumerate().map(|(id, [a, b, c, d])| format!("step({id}, _{a}, _{b}, _{c}, _{d}), "));
+        let outcome = ask(clauses, &format!("{}_{} = 1", goals.collect::<String>(), steps[steps.len() / 2][0]));
+        let events = outcome.status(0).stderr.lines().filter(|line| !line.starts_with("[0] wait"));
+        assert_eq!(events.map(|line| line.split(',').next().unwrap()).collect::<Vec<_>>(), expected, "seed {seed}");
+    }
+}
+
+#[test]
+fn a_variable_that_stays_unbound_forgets_the_goals_that_have_gone_on() {
+    let clauses = "serve([X|Xs], Stop) :- X = ok, serve(Xs, Stop).
+        serve(_, stop).
+        servers(0, All, _) :- All = [].
+        servers(N, All, Stop) :- N > 0 | All = [Xs|Rest], M := N - 1, servers(M, Rest, Stop), serve(Xs, Stop).
+        rounds(0, ok, _, Stop) :- Stop = stop.
+        rounds(N, ok, All, Stop) :- N > 0 | round(All, ok, Next, Done), M := N - 1, rounds(M, Done, Next, Stop).
+        round([], ok, Next, Done) :- Next = [], Done = ok.
+        round([Xs|All], ok, Next, Done) :- Xs = [X|Rest], Next = [Rest|Later], round(All, X, Later, Done).
+        main(Stop) :- servers(20, All, Stop), rounds(400, ok, All, Stop).
+        ?- main(S).";
+    let leave_little = "(require 'ghc) (defvar *ballast* nil)
+        (defvar *spare* (make-array 30000))
+        (handler-case (loop (push (make-array 1000) *ballast*)) (storage-condition () (setq *spare* nil)))
+        (load \"a.ghc\")";
+    Elis::new()
+        .file("a.ghc", clauses)
+        .program(leave_little)
+        .max_cycles(1_000_000_000)
+        .run()
+        .prints("success\nS = stop\n");
+}
+
+#[test]
+fn many_clauses_of_one_predicate_keep_their_order() {
+    let keyed = |from: u32| (from..from + 10).map(|n| format!("p(k({n}), _, R) :- R = {n}.\n")).collect::<String>();
+    let clauses = format!(
+        "{}p(_, any, R) :- R = any.\n{}p([], _, R) :- R = empty.\np(_, _, R) :- otherwise | R = none.\n{}",
+        keyed(0),
+        keyed(10),
+        "?- p(k(1), a, _), p(k(1), a, _), p(k(1), a, _), p(k(1), a, _), p(k(1), a, _), p(k(1), a, _).\n"
+    );
+    let query = "p(k(3), any, A), p(k(13), any, B), p(k(13), b, C), p([], b, D), p(k(20), b, E), p(_, any, F),
+        p(_X, b, G), p(k(_Y), b, H), p(k(20), _Z, I), _X = k(_W), _W = 15, _Y = 2.0, _Z = any";
+    ask(&clauses, query).prints(
+        "success\nyes\nsuccess\nA = 3, B = any, C = 13, D = empty, E = none, F = any, G = 15, H = none, I = any\n",
+    );
+}
+
+#[test]
+fn a_goal_with_no_clauses_fails_with_one_warning() {
+    let text = "p(1).\nmeta(q(1)).\nreflect(up(Goal), Now, Next) :- Goal, Next = Now.
+        ?- absent.\n?- absent.\n?- p(1, 2).\n?- q(1).\n?- up(p(1)).\n?- length(a).\n?- G = 3, G.\n?- p(2).
+        absent.\n?- absent.\n";
+    let outcome = program(text).run();
+    outcome.status(0).stdout_is(&("failure\n".repeat(8) + "success\nyes\n"));
+    let expected = "\
+warning: a.ghc:4: the predicate absent/0 has no clauses
+warning: a.ghc:6: the predicate p/2 has no clauses; there is p/1
+warning: a.ghc:7: the predicate q/1 has no clauses; there is q/1 at level 1
+warning: a.ghc:8: the predicate p/1 has no clauses at level 1; there is p/1 at level 0
+warning: a.ghc:9: the predicate length/1 has no clauses; there is length/2
+warning: a.ghc:10: 3 is not a goal
+";
+    assert_eq!(outcome.stderr, expected);
+}
+
+#[test]
+fn a_later_clause_replaces_a_built_in_and_joins_the_tower() {
+    let text = "reflect(size(N), (G,Env,Db), Next) :- length(Db, L), Next = (G, [(N,L)|Env], Db).
+        ?- length([a], L), size(N).\nlength(_, L) :- L = mine.\n?- length([a], L), size(N).
+        meta(length(_, L)) :- L = above.\n?- size(N).\n";
+    program(text).run().prints("success\nL = 1, N = 1\nsuccess\nL = mine, N = 2\nsuccess\nN = above\n");
 }
 
 #[test]
