@@ -152,3 +152,16 @@ fn the_prompt_outlives_errors_full_storage_and_interrupts() {
     assert_eq!(listener.type_in("f[a] -> b; f[a];\n", Cycles(30_000_000)).0, "b\nreps> ");
     assert_eq!(listener.type_in("lisp;\n(+ 1 2)\n", Cycles(30_000_000)).0, "> 3\n> ");
 }
+
+#[test]
+fn many_rules_of_one_operator_keep_their_order_as_the_set_changes() {
+    let keyed = |from: u32| (from..from + 10).map(|n| format!("f[k[{n}], ?y] -> {n};\n")).collect::<String>();
+    let changes = "push[?left, ?right].?c.?r -> ok.?c.(rule[?left, ?right] . ?r);  pop[].?c.(?first . ?r) -> ok.?c.?r;";
+    let all = "(f[k[0], any] f[k[3], any] f[k[13], any] f[k[13], b] f[k, b] f[?v, any] f[k[20], b]);\n";
+    let rules = format!("{}f[?x, any] -> any;\n{}f[k, ?y] -> bare;\n{changes}\n", keyed(0), keyed(10));
+    let steps = ["", "push[f[?x, b], pushed];", "pop[]; pop[];", "f[?x, ?y] -> last;"];
+    run(&(rules + &steps.map(|step| format!("{step}{all}")).concat())).prints(
+        "(0 3 any 13 bare any f[k[20], b])\nok\n(0 3 any pushed pushed any pushed)\n\
+         ok\nok\n(any 3 any 13 bare any f[k[20], b])\n(any 3 any 13 bare any last)\n",
+    );
+}
