@@ -44,7 +44,10 @@ perform(cl(Goal, Body), Residue) :-
     ).
 perform(expandable(Goal), Tail-Tail) :- expandable(Goal).
 perform(residual(Goal), Tail-Tail) :- residual(Goal).
-perform(psolvePrim(Goal, Inner), Residue) :- psolvePrim(Goal, Goals-[]), wrap(Goals, Inner, Residue).
+perform(psolvePrim(Goal, Inner), Residue) :-
+    ( understood(Goal) -> true ; check_known(Goal) ),
+    psolvePrim(Goal, Goals-[]),
+    wrap(Goals, Inner, Residue).
 
 % wrap(+Goals, -Inner, -Residue): the residue tries those goals again, and gives what is left of them as Inner.
 wrap([], Inner-Inner, Tail-Tail).

@@ -29,7 +29,7 @@ psolve(Goal, Residue) :- unfold(Goal, Residue).
 psolve1(Goal, Residue) :- residual(Goal), !, leave(Goal, Residue).
 psolve1(Goal, Residue) :- psolve(Goal, Residue).
 
-unfold(Goal, Residue) :- nonvar(Goal), \+ understood(Goal), !, by_clause(Goal, Residue).
+unfold(Goal, Residue) :- nonvar(Goal), \+ understood(Goal), !, check_known(Goal), by_clause(Goal, Residue).
 unfold(Goal, Residue) :- \+ cl(Goal, _), !, by_meaning(Goal, Residue).
 unfold(Goal, Residue) :- ( by_meaning(Goal, Residue) ; by_clause(Goal, Residue) ).
 
@@ -43,6 +43,9 @@ by_meaning((First, Second), Goals-Tail) :- psolve1(First, Goals-Rest), psolve1(S
 by_clause(Goal, Residue) :- cl(Goal, Body), psolve1(Body, Residue), unfolded.
 
 unfolded.
+
+% Warns of a goal that has no clauses and awaits none; see unknown.tao.
+check_known(Goal) :- ( clauseless(Goal), \+ '$open'(Goal) -> warn_unknown(Goal) ; true ).
 
 leave(Goal, [Goal|Tail]-Tail).
 

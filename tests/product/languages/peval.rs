@@ -1,5 +1,7 @@
 //! The partial evaluator: each of Futamura's projections, the control clauses, and specialisations that go wrong.
 
+use fastrand::Rng;
+
 use crate::support::{Elis, Outcome, project};
 
 /// An interpreter of routes, which moves a counter along a line, and a program for it.
@@ -38,7 +40,7 @@ const SELF_APPLICATION: &str = "
 ";
 const COMPILE_WITHOUT_THE_INTERPRETER: &str = "
     :- retractall('$open'(_)), retractall(cl(walk(_, _, _), _)).
-    :- specialise(walk(go(trip), _, _), []), made_by(compiler, walk(go(trip), _, _), Cs), show(Cs).
+    :- \\+ cl(walk(_, _, _), _), made_by(compiler, walk(go(trip), _, _), Cs), show(Cs).
 ";
 
 fn run(parts: &[&str]) -> Outcome {
@@ -104,7 +106,8 @@ fn psolve_gives_what_its_six_clauses_give() {
         ?- member(_G, [walk(go(trip), _, _), walk(go(trip), 1, _), walk(_, _, _), (1 < 2, _ = a), nothing]),
            findall(_G-_R, psolve(_G, _R), _Ours), findall(_G-_R, plain(psolve(_G, _R)), _Theirs),
            numbervars(_Ours, 0, _), numbervars(_Theirs, 0, _), _Ours == _Theirs, length(_Ours, N).";
-    run(&[WALKER, ROUTES, comparison]).prints("N = 10\nN = 8\nN = 21\nN = 3\nN = 0\n");
+    let outcome = run(&[WALKER, ROUTES, comparison]);
+    outcome.status(0).stdout_is("N = 10\nN = 8\nN = 21\nN = 3\nN = 0\n").stderr_has(&["nothing/0"]);
 }
 
 #[test]
@@ -162,4 +165,46 @@ fn the_example_lists_its_residual_clauses_and_saves_most_of_the_cycles() {
     };
     assert!(cycles("specialised") * 4 < cycles("interpreted"), "{}", outcome.stdout);
     assert!(outcome.stdout.contains("apply(fib,") && !outcome.stdout.contains("eval"), "{}", outcome.stdout);
+}
+
+#[test]
+fn each_goal_that_nothing_is_known_of_draws_one_warning() {
+    let program = "plain(1). cl(n(1), true). cl(n(2), true). '$open'(later(_)). '$suspend'(kept).
+        cl(p, (n(X), absent(X))). cl(p, n(1, 2)). cl(p, plain(_)). cl(p, atom(a)). cl(p, 7).
+        cl(p, n(3)). cl(p, fail). cl(p, later(1)). cl(p, kept).
+        :- specialise(p, Cs), show(Cs).
+        :- specialise(psolve(inner, _), []).";
+    let outcome = run(&[program]);
+    outcome.status(0).stdout_is("p:-later(1)\np:-kept\n");
+    let expected = [
+        "6: the partial evaluator takes absent/1 to fail: it has no cl/2 clauses",
+        "6: the partial evaluator takes n/2 to fail: it has no cl/2 clauses",
+        "6: the partial evaluator takes plain/1 to fail: it has ordinary clauses, but none as cl/2 facts",
+        "6: the partial evaluator takes atom/1 to fail: it is built in, and no '$suspend' clause keeps it",
+        "6: the partial evaluator takes 7 to fail: it is not a goal",
+        "7: the partial evaluator takes inner/0 to fail: it has no cl/2 clauses",
+    ];
+    assert_eq!(outcome.stderr, expected.map(|line| format!("warning: program.pl:{line}\n")).concat());
+}
+
+#[test]
+fn a_long_program_is_searched_as_a_short_one_is_while_it_changes() {
+    let mut rng = Rng::with_seed(9);
+    let mut goal = || {
+        let parts = ["_", "X", "a", "1", "1.0", "99999999", "[]", "[a|_]", "f(a)", "f(X)", "f(1, a)"];
+        let mut part = || parts[rng.usize(..parts.len())];
+        format!("p{}({}, {})", part().len(), part(), part())
+    };
+    // The first clauses come before the library, so they start as static ones.
+    let mut program: String = (0..120).map(|_| format!("cl({}, true).\n", goal())).collect();
+    program += ":- use_module(library(peval)).
+        agree(G) :- findall(G, cl(G, true), A), findall(G, psolve(G, _), B), numbervars(A, 0, _), numbervars(B, 0, _),
+            ( A == B -> true ; writeq(G), nl ).
+        drop(C) :- ( retract(C) -> true ; true ).\n";
+    for change in ["assertz", "assertz", "asserta", "drop", "assertz", "drop"].repeat(6) {
+        program += &format!(":- {change}(cl({}, true)).\n", goal());
+        program.extend((0..6).map(|_| format!(":- agree({}).\n", goal())));
+    }
+    program += ":- assertz(cl(q(1), true)).\n?- psolve(q(X), _), assertz(cl(q(2), true)).";
+    Elis::new().file("a.pl", program).args(["run", "a.pl"]).run().status(0).stdout_is("X = 1\n");
 }
