@@ -2,6 +2,7 @@
 
 mod cesp;
 mod ghc;
+mod growth;
 mod peval;
 mod prolog_builtins;
 mod prolog_control;
