@@ -1,6 +1,7 @@
 //! The product, end to end: a folder for each subject, all run through the real binary by `support`.
 
 mod docs;
+mod growth;
 mod languages;
 mod lisp;
 mod listener;

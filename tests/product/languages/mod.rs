@@ -5,6 +5,8 @@ mod ghc;
 mod growth;
 mod peval;
 mod prolog_builtins;
+mod prolog_consulting;
 mod prolog_control;
 mod prolog_syntax;
 mod reps;
+mod source_text;

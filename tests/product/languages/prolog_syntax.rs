@@ -179,3 +179,53 @@ fn the_prompt_gives_answers_one_at_a_time() {
 fn a_comma_as_an_operand_is_in_parentheses() {
     consult(":- writeq(f(',', ','/2)).").prints("f(',',(',')/2)");
 }
+
+#[test]
+fn an_answer_calls_a_variable_by_the_querys_name_for_it() {
+    assert_answers(&[
+        ("X = Y", "X = Y"),
+        ("X = Y, Y = Z, W = f(X, _Hidden)", "X = Y, Y = Z, W = f(Z,_Hidden)"),
+        ("X = f(Y)", "X = f(Y)"),
+        ("var(X)", "yes"),
+    ]);
+}
+
+#[test]
+fn variables_stay_apart_while_the_collector_moves_them() {
+    let elis = prepared("?- length(L, 20), M = L.");
+    let outcome = elis.run_with(&["-e", "(require 'prolog)", "-e", "(gc :always)", "-e", "(load \"program.pl\")"]);
+    let line = outcome.status(0).stdout.lines().find_map(|line| line.strip_prefix("L = ")).unwrap();
+    let (first, second) = line.split_once(", M = ").unwrap();
+    assert_eq!(first, second);
+    assert_eq!(first[1..first.len() - 1].split(',').collect::<std::collections::HashSet<_>>().len(), 20, "{first}");
+}
+
+#[test]
+fn a_circular_term_is_named_in_an_answer_and_cut_short_elsewhere() {
+    assert_answers(&[
+        ("X = f(X)", "X = f(X)"),
+        ("X = [a|Y], Y = [b|X]", "X = [a,b|X], Y = [b|X]"),
+        ("_X = _X + 1, Y = -(_X)", "Y = -_S1, _S1 = _S1+1"),
+        ("_X = g(a), Y = f(_X, _X)", "Y = f(g(a),g(a))"),
+    ]);
+    for term in ["f(X)", "[a|X]", "X - 1", "-(X + 1)"] {
+        let outcome = consult(&format!(":- X = {term}, write(X)."));
+        assert!(outcome.status(0).stdout.ends_with("...") && outcome.stdout.len() < 1000, "{}", outcome.stdout);
+    }
+}
+
+#[test]
+fn format_puts_in_points_commas_and_signs() {
+    let cases = [
+        ("~2D", "-123456789", "-1,234,567.89"),
+        ("~2D", "5", "0.05"),
+        ("~D", "1000", "1,000"),
+        ("~3d", "-1234", "-1.234"),
+        ("~2f", "-0.004", "-0.00"),
+        ("~0f", "-0.4", "-0"),
+        ("~1f", "-0.0", "-0.0"),
+        ("~2f", "10 ^ 20", "100000000000000000000.00"),
+    ];
+    let program: String = cases.iter().map(|(control, x, _)| format!(":- format('{control}~n', [{x}]).\n")).collect();
+    consult(&program).prints(&cases.map(|(.., text)| format!("{text}\n")).concat());
+}

@@ -83,3 +83,52 @@ fn a_file_is_replaced_only_when_that_is_asked() {
         assert_eq!(std::fs::read_to_string(elis.path("out")).unwrap(), left);
     }
 }
+
+#[test]
+fn two_variables_of_one_name_are_numbered() {
+    assert_values(&[
+        ("(defrelation fresh ((fresh *v (*v))))", "fresh"),
+        ("(defun fresh () (the *arg (= *arg *arg)))", "fresh"),
+        ("(let ((a (fresh)) (b (fresh))) (list a b a (vector b (fresh))))", "(*arg *arg-2 *arg #(*arg-2 *arg-3))"),
+        ("(format nil \"~a ~s\" (fresh) (fresh))", "\"*arg *arg-2\""),
+        ("(write-to-string (list (fresh) (fresh)) :pretty t)", "\"(*arg *arg-2)\""),
+        ("(list (fresh) (fresh) (the *arg-2 (= 1 1)))", "(*arg *arg-3 *arg-2)"),
+        ("(the (*_ *_) (= 1 1))", "(*_ *_2)"),
+    ]);
+    let traced = "(defrelation copy ((copy () ())) ((copy (*x . *in) (*x . *out)) (copy *in *out)))
+                  (trace copy) (& (copy (a) *out))
+                  (untrace) (?- (= *a `(the *b (= 1 1))) (= *c (*a *b)))";
+    let lines = "0 call (copy (a) *out)\n  1 call (copy nil *out-2)\n  1 exit (copy nil nil)\n0 exit (copy (a) (a))\n";
+    assert_prints(traced, &format!("{lines}*a = *b-2, *c = (*b-2 *b)\n"));
+}
+
+#[test]
+fn only_a_form_is_abbreviated() {
+    for form in [
+        "(defun app (function list) (mapcar #'car 'list))",
+        "(lambda (&optional (function f) (test #'eql)) 1)",
+        "(let ((function f) (quote q)) (dolist (function list) 'x))",
+        "(flet ((f (function list) #'f)) (cond (function x)))",
+        "(case x ((quote function) 'a) (function 1))",
+    ] {
+        assert_prints(&format!("(write '{form} :pretty t)"), form);
+    }
+}
+
+#[test]
+fn a_prompt_cuts_a_circular_value_short_and_no_other() {
+    let circles = [
+        "(let ((x (list 1 2))) (nconc x x))",
+        "(let ((x (list 1 2))) (rplaca x x))",
+        "(let ((x (vector 1 2))) (setf (aref x 0) (list x)))",
+        "(let ((x (make-array '(1 1)))) (setf (aref x 0 0) x))",
+        "(let ((x (make-node))) (setf (node-next x) (make-node :next x)))",
+    ];
+    let input = format!("(defstruct node next)\n{}", circles.join("\n"));
+    let outcome = Elis::new().stdin(&input).run();
+    let lines: Vec<&str> = outcome.status(0).stdout.lines().collect();
+    assert!(lines.len() == 6 && lines.iter().all(|line| line.len() < 400), "{lines:?}");
+    let shared = "(let ((x (make-node :next '(1)))) (make-list 100 :initial-element x))";
+    let whole = format!("({})", ["#S(node :next (1))"; 100].join(" "));
+    assert_values(&[("(defstruct node next)", "node"), (shared, &whole)]);
+}

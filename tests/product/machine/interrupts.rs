@@ -1,8 +1,11 @@
-//! Ctrl-C at any cycle: it is answered soon, and leaves the heap and the definitions whole.
+//! Ctrl-C at any cycle, once or twice: it is answered soon, and leaves the heap and the definitions whole.
+
+use std::sync::LazyLock;
 
 use elis_assembler::Microcode;
 use elis_emulator::{Cycles, Fast, Machine, Stop};
 use elis_host::MemoryHost;
+use elis_image::Image;
 
 use crate::support::boot;
 use crate::support::heap_check::{check_heap, known_value};
@@ -16,10 +19,13 @@ struct Listener {
     microcode: Microcode,
     engine: Fast,
     host: MemoryHost,
+    /// If each interrupt is followed by another, this chooses how soon.
+    echo: Option<fastrand::Rng>,
 }
 
 fn keyboard() -> MemoryHost {
-    let mut host = MemoryHost::new().with_arguments(["listen", "terminal"]);
+    static LIBRARIES: LazyLock<Image> = LazyLock::new(|| Image::read(elis_roms::IMAGE).expect("a whole image"));
+    let mut host = MemoryHost::new().with_arguments(["listen", "terminal"]).with_carried(LIBRARIES.files().clone());
     host.console.set_waiting(true);
     host
 }
@@ -27,7 +33,7 @@ fn keyboard() -> MemoryHost {
 impl Listener {
     fn new(definitions: &str) -> Listener {
         let (machine, microcode) = boot();
-        let mut listener = Listener { machine, microcode, engine: Fast::new(), host: keyboard() };
+        let mut listener = Listener { machine, microcode, engine: Fast::new(), host: keyboard(), echo: None };
         listener.type_in(definitions);
         assert!(listener.run(20 * PATIENCE));
         assert_eq!(listener.host.console.errors(), "");
@@ -56,6 +62,13 @@ impl Listener {
         let (before, host) = (self.machine.checkpoint(None), std::mem::replace(&mut self.host, keyboard()));
         let at = before.cycles();
         self.machine.set_interrupt(true);
+        if let Some(gap) = self.echo.as_mut().map(|random| random.u64(0..2048) >> random.u32(0..8)) {
+            while self.machine.interrupt() {
+                self.run(1);
+            }
+            self.run(gap);
+            self.machine.set_interrupt(true);
+        }
         assert!(self.run(PATIENCE), "no prompt after an interrupt at {at:?}");
         assert!(self.host.console.errors().contains("interrupted"), "{at:?}: {}", self.host.console.transcript());
         assert_eq!(check_heap(&self.machine, self.microcode.symbols()), Ok(()), "at {at:?}");
@@ -82,8 +95,15 @@ impl Listener {
         followed
     }
 
-    /// Sweeps the whole of a call of `(change)`.
+    /// Sweeps the whole of a call of `(change)`, with single interrupts and then with pairs.
     fn sweep_change(&mut self) {
+        let before = self.machine.checkpoint(None);
+        self.sweep_call();
+        (self.machine, self.host, self.echo) = (before.restore(), keyboard(), Some(fastrand::Rng::with_seed(1982)));
+        self.sweep_call();
+    }
+
+    fn sweep_call(&mut self) {
         self.type_in("(progn (princ 'begun) (finish-output) (change) (princ 'ended) (loop))");
         while !self.host.console.output().contains("begun") {
             assert!(!self.run(50), "{}", self.host.console.transcript());
@@ -153,6 +173,63 @@ fn an_index_agrees_with_its_relation() {
     .sweep_change();
 }
 
+/// Whether the facts of `p` that are found by their keys are those that are found in all, and their clauses likewise.
+const AGREEMENT: &str = "(defun add (i) (all t (= *x `i) (assert (p *x)))) (defun drop (i) (all t (retract (p `i))))
+    (defun check ()
+      (let ((every (all *x (p *x))))
+        (and (equal every (all *x (clause (p *x) *_)))
+             (loop for i below 40 always (= (count-if (lambda (x) (or (varp x) (eql x i))) every) (length (all t (p `i)))))
+             'sound)))";
+
+#[test]
+fn every_change_to_a_relation_is_whole() {
+    let changes = [
+        (3, "(add 5) (drop 1) (asserta (p 7))"),
+        (18, "(drop 0) (drop 2) (asserta (p 30))"),
+        (18, "(assert (p *any)) (drop 30)"),
+        (16, "(add 16)"),
+        (18, "(trace p) (untrace p)"),
+    ];
+    for (size, change) in changes {
+        let quiet = "(setq *trace-output* (make-string-output-stream))";
+        let warm =
+            format!("(defun fill () (defrelation p) (dotimes (i {size}) (add i))) (fill) (change) (fill) (check)");
+        Listener::new(&format!("{AGREEMENT} {quiet} (defun change () {change}) {warm}")).sweep_change();
+    }
+}
+
+#[test]
+fn a_chain_that_is_copied_loses_nothing() {
+    let thin = "(dotimes (i 18) (add i)) (loop for i from 17 above 8 do (drop i)) (defun change () (drop 8)) (check)";
+    Listener::new(&format!("{AGREEMENT} {thin}")).sweep_change();
+}
+
+#[test]
+fn prologs_changes_are_whole() {
+    let program = "fill :- forall(between(1, 18, I), assertz(p(I, a))).
+        change :- retractall(p(9, _)), abolish(p/2), assertz(p(1, a)), retractall(p(_, _)).
+        check :- catch((findall(X, p(X, _), L), findall(X, (between(1, 18, X), p(X, _)), L), findall(X, clause(p(X, _), _), L)),
+                       error(existence_error(_, _), _), \\\\+ current_predicate(p/2)).
+        :- fill, change, check, fill, check.";
+    let calls = "(defun change () (prolog-call (change))) (defun check () (and (prolog-call (check)) 'sound)) (check)";
+    Listener::new(&format!("(consult-string \"{program}\") {calls} (change) (prolog-call (fill))")).sweep_change();
+}
+
+#[test]
+fn a_table_that_is_emptied_and_an_oblist_that_grows_lose_nothing() {
+    Listener::new(
+        "(defvar *table* (make-hash-table)) (dotimes (i 4) (setf (gethash i *table*) i))
+         (defvar *own* (make-oblist 'own ())) (defvar *names* (loop for i below 65 collect (intern (format nil \"n~d\" i) *own*)))
+         (defun change () (remhash 1 *table*) (clrhash *table*) (intern \"more\" *own*) (shadow 'car *own*))
+         (defun check ()
+           (and (= (hash-table-count *table*) (loop for i below 4 count (gethash i *table*)) (loop for i being the hash-keys of *table* count t))
+                (every (lambda (name) (eq name (find-symbol (symbol-name name) *own*))) (append *names* (oblist-symbols *own*)))
+                'sound))
+         (check)",
+    )
+    .sweep_change();
+}
+
 #[test]
 fn interning_and_resolving_can_start_again() {
     Listener::new(
@@ -182,6 +259,7 @@ fn long_work_answers_in_time() {
         "(equal (tower 60) (tower 60))",
         "(equalp (ring 1) (ring 1))",
         "(print (ring 1))",
+        "(system:circular-p (tower 60))",
         "(print (tower 60))",
         "(gethash (ring *text*) (make-hash-table :test 'equal))",
         "(gethash (ring *text*) (make-hash-table :test 'equalp))",

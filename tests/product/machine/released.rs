@@ -39,6 +39,15 @@ fn its_image_opens_whole_and_takes_todays_overlays_and_microcode() {
 }
 
 #[test]
+fn its_facts_are_still_found_under_todays_hashes() {
+    let elis = Elis::new().file("a.image", kept("tao.image")).with_microcode_source();
+    let save = "(dotimes (i 40) (& (= *key `(+ 1700000000 i)) (assert (at *key)))) (save-image \"b.image\")";
+    elis.run_with(&["--image", "a.image", "-e", save]).status(0);
+    let count = "(loop for i below 50 count (at `(+ 1700000000 i)))";
+    elis.run_with(&["--image", "b.image", "--microcode", "microcode", "-e", count]).prints("40\n");
+}
+
+#[test]
 fn its_snapshot_runs_on_into_a_library_and_can_be_saved_again() {
     let elis = Elis::new().file("old.snapshot", kept("tao.snapshot"));
     let elis = elis.file("first", "restore old.snapshot\nbacktrace\nstep 5\nsave new.snapshot\ncontinue\n");

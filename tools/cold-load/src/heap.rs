@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use elis_emulator::{CONTROL_STORE_WORDS, Cell, Memory, Word};
+use elis_emulator::{CONTROL_STORE_WORDS, Cell, Memory, Tag, Word};
 
 use crate::ColdLoadError;
 use crate::interface::{Interface, Note};
@@ -222,6 +222,15 @@ impl Heap<'_> {
         };
         let cells = std::iter::successors(cell(list), |[_, cdr]| cell(*cdr));
         cells.take(2 * CONTROL_STORE_WORDS).map(|[car, _]| *car).collect()
+    }
+
+    /// Each block that some word points to under this tag, if it has the field.
+    pub fn blocks(&self, tag: Tag, field: &str) -> Vec<Word> {
+        let mut blocks: Vec<Word> = self.words.iter().copied().filter(|word| word.tag() == tag).collect();
+        blocks.sort_unstable_by_key(|block| block.datum());
+        blocks.dedup();
+        blocks.retain(|&block| self.get(block, field).is_some());
+        blocks
     }
 
     /// The oldest symbol of this name that passes the test.

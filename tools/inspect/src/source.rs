@@ -40,9 +40,8 @@ impl View<'_> {
         let first = self.cons(text)?.car;
         let mut parts = self.parts(text);
         if !is_clause {
-            if self.kind(first) == "nil" {
-                parts[0] = Part::list(vec![]);
-            }
+            // Parameters are never written as `nil`, nor `(function list)` as `#'list`.
+            parts[0] = Part::list(self.parts(first));
             if parts.len() == 1 && self.known("static-end-symbol").is_some_and(|end| function.datum() < end) {
                 parts.push(Part::atom("..."));
             }
