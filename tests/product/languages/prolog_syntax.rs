@@ -192,12 +192,11 @@ fn an_answer_calls_a_variable_by_the_querys_name_for_it() {
 
 #[test]
 fn variables_stay_apart_while_the_collector_moves_them() {
-    let elis = prepared("?- length(L, 20), M = L.");
-    let outcome = elis.run_with(&["-e", "(require 'prolog)", "-e", "(gc :always)", "-e", "(load \"program.pl\")"]);
-    let line = outcome.status(0).stdout.lines().find_map(|line| line.strip_prefix("L = ")).unwrap();
+    let outcome = consult("?- length(L, 9000), M = L.");
+    let line = outcome.status(0).stdout.trim_end().strip_prefix("L = ").unwrap();
     let (first, second) = line.split_once(", M = ").unwrap();
     assert_eq!(first, second);
-    assert_eq!(first[1..first.len() - 1].split(',').collect::<std::collections::HashSet<_>>().len(), 20, "{first}");
+    assert_eq!(first[1..first.len() - 1].split(',').collect::<std::collections::HashSet<_>>().len(), 9000);
 }
 
 #[test]

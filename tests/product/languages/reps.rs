@@ -111,7 +111,7 @@ fn syntax_errors_give_the_place() {
         ("f[].?c.?r;", "a.reps:1:10: syntax error: expected \"->\""),
         ("  ?x -> a;", "a.reps:1:3: syntax error: a rule must start with an operator"),
         ("f[? x];", "a.reps:1:3: syntax error: ? needs a name"),
-        ("f[a+b];", "a.reps:1:4: syntax error: the character #\\+"),
+        ("f[a+b];", "a.reps:1:4: syntax error: the character + (U+002B) cannot"),
         ("( . a);", "a.reps:1:3: syntax error: expected a term"),
         ("f[a]", "the end of the text"),
     ] {

@@ -18,6 +18,7 @@ fn an_array_past_the_limit_is_refused_by_its_size() {
         ("(row-major-aref #(1) 16777216)", "the index 16777216 is out of range"),
         ("(setf (row-major-aref (vector 1) 16777216) 0)", "the index 16777216 is out of range"),
         ("(make-array 1 :displaced-to #(1) :displaced-index-offset 16777216)", "does not have 1 element"),
+        ("(format nil \"~va\" 8388608 1)", "the parameter 8,388,608 is too large"),
         ("(subseq '(1) 0 16777217)", "is not within"),
         ("(system:%block system:%tag-vector 8388608 0)", "the heap is full"),
     ]);

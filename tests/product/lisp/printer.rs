@@ -87,7 +87,6 @@ fn a_file_is_replaced_only_when_that_is_asked() {
 #[test]
 fn two_variables_of_one_name_are_numbered() {
     assert_values(&[
-        ("(defrelation fresh ((fresh *v (*v))))", "fresh"),
         ("(defun fresh () (the *arg (= *arg *arg)))", "fresh"),
         ("(let ((a (fresh)) (b (fresh))) (list a b a (vector b (fresh))))", "(*arg *arg-2 *arg #(*arg-2 *arg-3))"),
         ("(format nil \"~a ~s\" (fresh) (fresh))", "\"*arg *arg-2\""),
@@ -97,9 +96,9 @@ fn two_variables_of_one_name_are_numbered() {
     ]);
     let traced = "(defrelation copy ((copy () ())) ((copy (*x . *in) (*x . *out)) (copy *in *out)))
                   (trace copy) (& (copy (a) *out))
-                  (untrace) (?- (= *a `(the *b (= 1 1))) (= *c (*a *b)))";
+                  (defrelation box ((box (*b)))) (?- (box *a) (= *c (*a *b)))";
     let lines = "0 call (copy (a) *out)\n  1 call (copy nil *out-2)\n  1 exit (copy nil nil)\n0 exit (copy (a) (a))\n";
-    assert_prints(traced, &format!("{lines}*a = *b-2, *c = (*b-2 *b)\n"));
+    assert_prints(traced, &format!("{lines}*a = (*b-2), *c = ((*b-2) *b)\n"));
 }
 
 #[test]

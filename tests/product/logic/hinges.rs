@@ -197,7 +197,7 @@ fn endless_choices_fill_the_stack_and_the_machine_goes_on() {
 
 #[test]
 fn a_collection_at_every_chance_changes_no_answer() {
-    const ANSWERS: &str = "((#(1 (a b)) (a . *_)) (#(2 (a b)) (a . *_)))";
+    const ANSWERS: &str = "((#(1 (a b)) (a . *_)) (#(2 (a b)) (a . *_2)))";
     assert_answers(&[
         ("(defrelation box ((box #(*x (a `@(list *y))) *x *y . *_)))", "box"),
         ("(defun ask () (all (*v *p) (in *x (1 2)) (call (box *v *x b c)) (clause (in a *p) ())))", "ask"),
