@@ -2,7 +2,6 @@
 
 mod cesp;
 mod ghc;
-mod growth;
 mod peval;
 mod prolog_builtins;
 mod prolog_consulting;

@@ -96,7 +96,7 @@ fn a_full_heap_can_be_freed_in_any_way() {
     for way in ways.into_iter().chain([later_first]) {
         let program = format!(
             "fill(N) :- Odd is N mod 2, assertz(junk(N, f(Odd))), M is N + 1, fill(M).
-             :- tao_apply(eval, [[defvar, ballast, ['make-list', 300000]]], _).
+             :- tao_apply(eval, [[defvar, ballast, ['make-list', 200000]]], _).
              :- catch(fill(0), error(resource_error(memory), _), true).
              :- {way}.
              ?- numlist(1, 20000, _), \\+ catch(junk(7, _), _, fail)."

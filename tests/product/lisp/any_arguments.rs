@@ -51,13 +51,16 @@ fn unsound_cell(machine: &Machine, microcode: &Microcode) -> Option<u32> {
     let constant = |name| symbols.constant(name).expect("a constant") as u8;
     let (pointer_bit, block_bit) = (constant("pointer-bit"), constant("block-bit"));
     let headers = [symbols.tag("header"), symbols.tag("code-header")];
+    // The key of a clause whose first argument is any cons.
+    let any_cons = symbols.tag("pattern").map(|tag| Word::new(tag, 0));
     let mut is_tag = [false; 256];
     symbols.tags().for_each(|(_, tag)| is_tag[usize::from(tag.0)] = true);
     let (memory, end) = (machine.memory(), machine.register(FREE).datum());
     let is_sound = |word: Word| {
         let (tag, target) = (word.tag().0, word.datum());
         let starts_block = || headers.contains(&Some(memory.read(target).car.tag()));
-        is_tag[usize::from(tag)] && (tag & pointer_bit == 0 || target < end && starts_block() == (tag & block_bit != 0))
+        let points = tag & pointer_bit != 0 && Some(word) != any_cons;
+        is_tag[usize::from(tag)] && (!points || target < end && starts_block() == (tag & block_bit != 0))
     };
     (0..end).find(|&address| !(is_sound(memory.read(address).car) && is_sound(memory.read(address).cdr)))
 }

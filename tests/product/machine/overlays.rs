@@ -45,8 +45,13 @@ fn errors_are_worded_by_the_notes_where_they_now_lie() {
 fn every_library_arrives_on_microcode_that_has_moved() {
     for example in ["calculus.pl", "specialise.pl", "post.esp", "watchdog.ghc", "backtrack.reps", "jugs.tao"] {
         let path = crate::support::project("tao/examples").join(example);
-        let usual = folder().arg(&path).run();
-        assert_eq!(folder().args(["--overlay", "car.mic"]).arg(&path).run(), *usual.status(0));
+        // A relinked image has a few cells more, so its collections fall elsewhere.
+        let [usual, moved] = [&[][..], &["--overlay", "car.mic"]].map(|options| {
+            let outcome = folder().args(options).arg(&path).run();
+            let lines = outcome.status(0).stdout.lines().filter(|line| !line.ends_with(" cycles"));
+            (lines.collect::<Vec<_>>().join("\n"), outcome.stderr.clone())
+        });
+        assert_eq!(moved, usual);
     }
 }
 

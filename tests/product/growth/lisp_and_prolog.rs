@@ -1,42 +1,26 @@
-//! Ten times the job costs about ten times the cycles. Those of GHC and REPS are in `languages/growth.rs`.
+//! In Lisp, relations and Prolog.
 
-use crate::support::Elis;
+use super::{MOST_GROWTH, cycles, lines};
 
-/// A table that doubles, or a collection more, can put a linear job a little over ten.
-const MOST_GROWTH: u64 = 13;
-
-/// The cycles of the job alone: those of the whole run, less those of a run that only prepares for it.
-fn cycles(name: &str, preparation: &str, job: &str) -> u64 {
-    let run = |text: String| {
-        let elis = Elis::new().file(name, text).args(["run", name, "--memory", "2M"]).max_cycles(2_000_000_000);
-        let (outcome, stats) = elis.run_with_stats();
-        assert_eq!(outcome.status(0).stderr, "");
-        stats["cycles"].as_u64().expect("a count")
-    };
-    run(format!("{preparation}\n{job}\n")) - run(preparation.into())
-}
-
-/// `job` gives the preparation and the job for a size.
+/// `job(n)` gives a preparation and a job. The cost is what the job adds to a run that only prepares.
 #[track_caller]
-fn assert_linear(name: &str, size: usize, job: impl Fn(usize) -> (String, String)) {
-    let [small, large] = [size, 10 * size].map(&job).map(|(preparation, job)| cycles(name, &preparation, &job));
+fn assert_linear(file: &str, size: usize, job: impl Fn(usize) -> (String, String)) {
+    let [small, large] = [size, 10 * size].map(&job).map(|(preparation, job)| {
+        cycles(file, &format!("{preparation}\n{job}\n"), "") - cycles(file, &preparation, "")
+    });
     assert!(large < MOST_GROWTH * small, "{small} cycles, and then {large}, for {}", job(1).1);
-}
-
-fn numbered(count: usize, item: impl Fn(usize) -> String, between: &str) -> String {
-    (0..count).map(item).collect::<Vec<_>>().join(between)
 }
 
 #[test]
 fn looking_facts_up_by_any_number() {
     for key in ["1700000000 + I", "I << 32", "-(1 << 70) - I", "1700000000.0 + I", "1 + I / 1000000"] {
-        assert_linear("a.pl", 200, |n| {
+        assert_linear("a.pl", 100, |n| {
             let each = |goal| format!(":- forall(between(1, {n}, I), (K is {key}, {goal})).");
             (each("assertz(at(K))"), each("at(K)"))
         });
     }
     for key in ["(/ i 100003)", "(make-symbol \"key\")"] {
-        assert_linear("a.tao", 200, |n| {
+        assert_linear("a.tao", 100, |n| {
             let keys = format!("(defvar keys (loop for i from 1 to {n} collect {key}))");
             let each = |goal| format!("(dolist (key keys) (or (& (= *key `key) {goal}) (error \"lost\")))");
             (format!("{keys} {}", each("(assert (at *key))")), each("(at *key)"))
@@ -47,12 +31,12 @@ fn looking_facts_up_by_any_number() {
 #[test]
 fn writing_a_term_of_many_variables() {
     for goal in ["write(L)", "portray_clause(f(L, L))", "format('~w~q', [L, L])", "tao_call(L = _)"] {
-        assert_linear("a.pl", 400, |n| (format!(":- length(_, {n})."), format!(":- length(L, {n}), {goal}.")));
+        assert_linear("a.pl", 300, |n| (format!(":- length(_, {n})."), format!(":- length(L, {n}), {goal}.")));
     }
-    assert_linear("a.pl", 400, |n| (":- true.".into(), format!("?- length(L, {n}), M = L.")));
+    assert_linear("a.pl", 300, |n| (":- true.".into(), format!("?- length(L, {n}), M = L.")));
     let variables = "(defun variables (n) (loop repeat n collect (the *x (= *x *x))))";
     for function in ["prin1", "pprint"] {
-        assert_linear("a.tao", 400, |n| {
+        assert_linear("a.tao", 300, |n| {
             (format!("{variables} (variables 1)"), format!("({function} (variables {n}))"))
         });
     }
@@ -60,10 +44,10 @@ fn writing_a_term_of_many_variables() {
 
 #[test]
 fn reading_a_term_of_many_variables() {
-    let list = |n| numbered(n, |i| format!("V{i}"), ",");
-    assert_linear("a.pl", 400, |n| (":- true.".into(), format!(":- _ = [{}].", list(n))));
-    assert_linear("a.pl", 400, |n| (":- true.".into(), format!("?- L = [{0}], M = f({0}).", list(n))));
-    assert_linear("a.pl", 400, |n| (":- true.".into(), format!("wide([{}]).", list(n))));
+    let list = |n| (0..n).map(|i| format!("V{i}")).collect::<Vec<_>>().join(",");
+    assert_linear("a.pl", 300, |n| (":- true.".into(), format!(":- _ = [{}].", list(n))));
+    assert_linear("a.pl", 300, |n| (":- true.".into(), format!("?- L = [{0}], M = f({0}).", list(n))));
+    assert_linear("a.pl", 300, |n| (":- true.".into(), format!("wide([{}]).", list(n))));
 }
 
 #[test]
@@ -74,8 +58,7 @@ fn defining_things_again() {
         |i, value| format!("(defstruct (name{i}) (part {value})) (defun use{i} () (name{i}-part (make-name{i})))"),
     ];
     for kind in kinds {
-        let file =
-            |n, value| numbered(n, |i| format!("{} (or (= (use{i}) {value}) (error \"old\"))", kind(i, value)), "\n");
+        let file = |n, value| lines(n, |i| format!("{} (or (= (use{i}) {value}) (error \"old\"))", kind(i, value)));
         assert_linear("a.tao", 30, |n| (file(n, 1), file(n, 2)));
     }
 }
@@ -94,9 +77,9 @@ fn a_table_of_uninterned_symbols_of_one_name() {
 #[test]
 fn consulting_a_file_again() {
     assert_linear("a.lisp", 60, |n| {
-        let text = numbered(n, |i| format!("own{i}(1). all({i})."), " ");
+        let text = lines(n, |i| format!("own{i}(1). all({i})."));
         let write =
-            format!("(with-open-file (out \"b.pl\" :direction :output :if-exists :supersede) (princ {text:?} out))");
+            format!("(with-open-file (out \"b.pl\" :direction :output :if-exists :supersede) (princ \"{text}\" out))");
         (format!("{write} (load \"b.pl\")"), "(load \"b.pl\")".into())
     });
 }

@@ -1,6 +1,6 @@
-//! Ten times the job costs about ten times the cycles, in GHC, REPS, CESP and the partial evaluator.
+//! In GHC, REPS, CESP and the partial evaluator.
 
-use crate::support::Elis;
+use super::{MOST_GROWTH, cycles, lines};
 
 const DIALOGUE: &str = "\
 serve([X|Xs]) :- true | X = ok, serve(Xs).
@@ -12,21 +12,15 @@ crowd(0, _).
 crowd(N, X) :- N > 0 | held(X), M := N - 1, crowd(M, X).
 ";
 
-fn lines(count: usize, line: impl Fn(usize) -> String) -> String {
-    (0..count).map(|i| line(i) + "\n").collect()
-}
-
 /// `job(n)` gives a program, and how its output ends. The cost is what it adds to `job(1)`, which loads the library.
 #[track_caller]
 fn assert_in_proportion(file: &str, size: usize, job: impl Fn(usize) -> (String, String)) {
     let [least, small, large] = [1, size + 1, 10 * size + 1].map(|n| {
         let (program, ending) = job(n);
-        let (outcome, stats) = Elis::new().file(file, program).args(["run", file]).run_with_stats();
-        assert!(outcome.status(0).stdout.ends_with(&ending) && outcome.stderr.is_empty(), "{outcome:?}");
-        stats["cycles"].as_u64().unwrap()
+        cycles(file, &program, &ending)
     });
     let (small, large) = (small - least, large - least);
-    assert!(large < 13 * small, "{small} cycles, and {large} for ten times the job");
+    assert!(large < MOST_GROWTH * small, "{small} cycles, and {large} for ten times the job");
 }
 
 #[test]
