@@ -23,23 +23,24 @@ const CHAIN: Cycles = Cycles(512);
 struct Program {
     /// No word begins in this cycle or later.
     deadline: u64,
-    ops: [Op; CONTROL_STORE_WORDS],
+    /// A megabyte, which is more than some hosts' stacks.
+    ops: Box<[Op; CONTROL_STORE_WORDS]>,
     /// Only a [`Counting`] engine has one.
     meter: Option<Meter>,
 }
 
 /// The engine that decodes each word once.
 pub struct Fast {
-    program: Box<Program>,
+    program: Program,
     store: ControlStore,
     stops: AddressSet,
 }
 
 impl Fast {
     pub fn new() -> Fast {
-        // The room is taken first, so that a megabyte of ops is written there and not on the host's stack.
-        let room = Box::new_uninit();
-        let program = Box::write(room, Program { deadline: 0, ops: [Op::UNDECODED; CONTROL_STORE_WORDS], meter: None });
+        let ops: Box<[Op]> = std::iter::repeat_with(|| Op::UNDECODED).take(CONTROL_STORE_WORDS).collect();
+        let Ok(ops) = ops.try_into() else { unreachable!("there is an op for each word") };
+        let program = Program { deadline: 0, ops, meter: None };
         Fast { program, store: ControlStore::default(), stops: AddressSet::default() }
     }
 }

@@ -6,6 +6,9 @@ use elis_emulator::{Machine, Place, STACK_WORDS, Tag, Word};
 use crate::error::{Error, quoted};
 use crate::place;
 
+/// Each takes some of the host's stack.
+const MOST_BRACKETS: usize = 200;
+
 /// The car or the cdr of the cell at an address.
 type Half = fn(u32) -> Place;
 
@@ -86,11 +89,13 @@ impl Expression {
 pub(crate) struct Parser<'a> {
     symbols: &'a Symbols,
     rest: &'a str,
+    /// How many brackets are open.
+    depth: usize,
 }
 
 impl<'a> Parser<'a> {
     pub fn new(symbols: &'a Symbols, text: &'a str) -> Parser<'a> {
-        Parser { symbols, rest: text.trim() }
+        Parser { symbols, rest: text.trim(), depth: 0 }
     }
 
     /// Takes these signs, if they come next.
@@ -183,7 +188,12 @@ impl<'a> Parser<'a> {
     }
 
     fn index(&mut self) -> Result<Box<Expression>, Error> {
+        if self.depth == MOST_BRACKETS {
+            return Err(Error::new(format!("brackets may be nested up to {MOST_BRACKETS} deep")));
+        }
+        self.depth += 1;
         let address = self.value()?;
+        self.depth -= 1;
         if self.sign("]") { Ok(address.into()) } else { Err(self.expected("`]`")) }
     }
 
