@@ -1,9 +1,11 @@
 //! The encoding of a file that has no byte order mark.
 
+use std::collections::HashSet;
+
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{
-    EUC_JP, Encoding, ISO_2022_JP, ISO_8859_2, ISO_8859_4, ISO_8859_13, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE,
-    WINDOWS_1250, WINDOWS_1252, WINDOWS_1254, WINDOWS_1257, WINDOWS_1258,
+    BIG5, EUC_JP, EUC_KR, Encoding, ISO_2022_JP, ISO_8859_2, ISO_8859_4, ISO_8859_13, SHIFT_JIS, UTF_8, UTF_16BE,
+    UTF_16LE, WINDOWS_1250, WINDOWS_1252, WINDOWS_1254, WINDOWS_1257, WINDOWS_1258,
 };
 
 use crate::{TextError, decode_to_fault, tidy};
@@ -12,18 +14,55 @@ use crate::{TextError, decode_to_fault, tidy};
 const SAMPLE_LINES: usize = 200;
 const SAMPLE_BYTES: usize = 1 << 16;
 
-pub fn encoding(bytes: &[u8]) -> Result<&'static Encoding, TextError> {
-    if let Some(wide) = utf16(bytes) {
-        Ok(wide)
-    } else if bytes.is_ascii() && bytes.windows(3).any(|escape| matches!(escape, b"\x1b$B" | b"\x1b$@" | b"\x1b(I")) {
-        Ok(ISO_2022_JP)
-    } else if is_mostly_utf8(bytes) {
-        Ok(UTF_8)
-    } else if has_controls(&String::from_utf8_lossy(bytes)) {
-        Err(TextError::Binary)
-    } else {
-        legacy(bytes)
+/// How many different pairs of bytes outside ASCII it takes for the detector to be believed.
+const EVIDENCE: usize = 7;
+const MOST_STRAYS: usize = 4;
+
+const JAPANESE: [&Encoding; 2] = [SHIFT_JIS, EUC_JP];
+const LATIN: [&Encoding; 8] =
+    [WINDOWS_1252, WINDOWS_1250, WINDOWS_1254, WINDOWS_1257, WINDOWS_1258, ISO_8859_2, ISO_8859_4, ISO_8859_13];
+
+pub struct Guess {
+    pub encoding: &'static Encoding,
+    pub doubt: Option<String>,
+}
+
+impl Guess {
+    pub fn sure(encoding: &'static Encoding) -> Guess {
+        Guess { encoding, doubt: None }
     }
+
+    fn doubtful(encoding: &'static Encoding, rival: Option<&'static Encoding>) -> Guess {
+        let rival = rival.filter(|&it| it != encoding).map(|it| format!(", but may be {}", it.name()));
+        let (name, rival) = (encoding.name(), rival.unwrap_or_default());
+        let doubt = format!("the encoding is in doubt: it is read as {name}{rival}; name it with --encoding");
+        Guess { encoding, doubt: Some(doubt) }
+    }
+}
+
+pub fn encoding(bytes: &[u8]) -> Result<Guess, TextError> {
+    if let Some(wide) = utf16(bytes) {
+        Ok(Guess::sure(wide))
+    } else if bytes.is_ascii() && bytes.windows(3).any(|escape| matches!(escape, b"\x1b$B" | b"\x1b$@" | b"\x1b(I")) {
+        Ok(Guess::sure(ISO_2022_JP))
+    } else if is_mostly_utf8(bytes) {
+        Ok(Guess::sure(UTF_8))
+    } else {
+        let ascii: String = bytes.iter().copied().filter(u8::is_ascii).map(char::from).collect();
+        let guess = if has_controls(&ascii) { Err(TextError::Binary) } else { legacy(bytes) };
+        // Every byte is a character of Windows-1252.
+        guess.or_else(|error| is_ascii_with_strays(bytes).then(|| Guess::doubtful(WINDOWS_1252, None)).ok_or(error))
+    }
+}
+
+/// Whether all is plain text but for a few bytes, such as an old file's comments gather.
+fn is_ascii_with_strays(bytes: &[u8]) -> bool {
+    let strays = bytes.iter().filter(|byte| !byte.is_ascii() || is_control(char::from(**byte))).count();
+    strays <= MOST_STRAYS.min(bytes.len() / 8)
+}
+
+pub fn has_few_controls(text: &str) -> bool {
+    text.matches(is_control).count() <= MOST_STRAYS.min(text.len() / 8)
 }
 
 /// Source is full of ASCII, which in UTF-16 has a zero on one side.
@@ -43,9 +82,13 @@ fn is_mostly_utf8(bytes: &[u8]) -> bool {
     characters >= 2 * faults
 }
 
-/// Whether it has characters that no editor would have put there.
+/// Whether no editor would have put it in a file.
+fn is_control(character: char) -> bool {
+    character.is_control() && !matches!(character, '\x07'..='\r' | '\x1a' | '\x1b' | '\x7f')
+}
+
 fn has_controls(text: &str) -> bool {
-    tidy(text).contains(|it: char| it.is_control() && !matches!(it, '\x07'..='\r' | '\x1a' | '\x1b' | '\x7f'))
+    tidy(text).contains(is_control)
 }
 
 fn reads_well(bytes: &[u8], encoding: &'static Encoding) -> bool {
@@ -68,28 +111,105 @@ fn is_everyday_japanese(text: &str) -> bool {
     characters.iter().filter(|it| !it.is_ascii()).all(is_common) && !characters.windows(2).any(is_mixed_word)
 }
 
-/// Shift_JIS, EUC-JP or Windows-1252. A few words are too little to tell these from their neighbours, so a guess of
-/// another Latin code page counts for Windows-1252, and any other is tried again as if the file came from Japan.
-fn legacy(bytes: &[u8]) -> Result<&'static Encoding, TextError> {
+/// Hiragana and katakana fill Japanese prose, and little else decodes to them with so few faults.
+fn has_kana(text: &str) -> bool {
+    let count = |test: fn(&char) -> bool| text.chars().filter(test).count();
+    let (kana, all) = (count(|it| matches!(it, 'ぁ'..='ヺ')), count(|it| !it.is_ascii()));
+    8 * kana >= all && 8 * count(|it| *it == char::REPLACEMENT_CHARACTER) <= kana
+}
+
+/// Kanji that decode as Hangul give its syllables evenly. Few of those in use have a doubled first letter, a doubled or
+/// rare last one, or a last one after a compound vowel.
+fn is_everyday_korean(text: &str) -> bool {
+    let is_rare = |syllable: &u32| {
+        let (first, vowel, last) = (syllable / 588, syllable / 28 % 21, syllable % 28);
+        let is_simple = [0, 1, 4, 6, 8, 13, 18, 20].contains(&vowel);
+        [1, 4, 8, 10, 13].contains(&first)
+            || !([0, 4, 21].contains(&last) || is_simple && [1, 8, 16, 17].contains(&last))
+    };
+    let syllables: Vec<u32> =
+        text.chars().filter(|it| matches!(it, '가'..='힣')).map(|it| it as u32 - 0xac00).collect();
+    8 * syllables.iter().filter(|it| is_rare(it)).count() < syllables.len()
+}
+
+/// The detector takes its `ð` for the `đ` of Croatian, which has no accented vowels.
+fn is_icelandic(text: &str) -> bool {
+    text.contains('ð') && text.contains(['á', 'í', 'ú'])
+}
+
+/// Letters of Central Europe, read as Windows-1252, put signs such as `³` and `¿` in the middle of words.
+fn has_signs_in_words(text: &str) -> bool {
+    let characters: Vec<char> = text.chars().collect();
+    characters.windows(3).any(|it| it[0].is_alphabetic() && "£¥¯±³¶¹¼¾¿".contains(it[1]) && it[2].is_alphabetic())
+}
+
+fn detect(sample: &[u8], country: Option<&[u8]>) -> &'static Encoding {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(sample, false);
+    detector.guess(country, Utf8Detection::Deny)
+}
+
+/// An accented letter stands among plain ones, but other scripts come in runs of high bytes.
+fn has_run(sample: &[u8], length: usize) -> bool {
+    sample.windows(length).any(|run| !run.iter().any(u8::is_ascii))
+}
+
+/// The detector's guess, if it has enough to go on, and otherwise the usual one. If they differ, there is doubt until
+/// the evidence is twice enough and each half of it says the same.
+fn legacy(bytes: &[u8]) -> Result<Guess, TextError> {
     let lines = bytes.split_inclusive(|byte| b"\r\n".contains(byte)).filter(|line| !line.is_ascii());
     let sample: Vec<u8> = lines.take(SAMPLE_LINES).flatten().copied().take(SAMPLE_BYTES).collect();
-    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    detector.feed(&sample, false);
-    let [likeliest, in_japan] = [None, Some(&b"jp"[..])].map(|country| detector.guess(country, Utf8Detection::Deny));
+    let read = |encoding: &'static Encoding| encoding.decode_without_bom_handling(&sample).0;
+    let likeliest = detect(&sample, None);
+    let usual = usual(&sample, likeliest).find(|encoding| reads_well(bytes, encoding));
+    let evidence = sample.windows(2).filter(|pair| !pair[0].is_ascii()).collect::<HashSet<_>>().len();
 
-    let latin =
-        [WINDOWS_1252, WINDOWS_1250, WINDOWS_1254, WINDOWS_1257, WINDOWS_1258, ISO_8859_2, ISO_8859_4, ISO_8859_13];
-    let japanese = [SHIFT_JIS, EUC_JP];
-    // An accented letter stands among plain ones, but kana and kanji come in runs of high bytes.
-    let [has_pair, has_run] = [2, 4].map(|length| sample.windows(length).any(|run| !run.iter().any(u8::is_ascii)));
+    // One bad byte makes the detector rule an encoding out. In Japanese, that is a fault to report.
+    let damaged = JAPANESE.into_iter().find(|it| has_kana(&read(it)) && !reads_well(bytes, it));
+    if let Some(japanese) = damaged.filter(|_| usual.is_none_or(|it| it == WINDOWS_1252)) {
+        return Ok(Guess::sure(japanese));
+    }
+    let is_odd = LATIN.contains(&likeliest) && has_run(&sample, 6);
+    let halves_agree = || {
+        let words: Vec<&[u8]> = sample.split_inclusive(|byte| *byte < b'0').filter(|word| !word.is_ascii()).collect();
+        let (first, second) = words.split_at(words.len() / 2);
+        [first.concat(), second.concat()].iter().all(|half| {
+            let [ours, own] = [likeliest, detect(half, None)].map(|it| it.decode_without_bom_handling(half).0);
+            ours == own
+        })
+    };
+    // Kanji alone look like Chinese or Korean, which are told from them only at some length.
+    let enough = match usual.map(|it| (JAPANESE.contains(&it), read(it))) {
+        Some((true, text)) if likeliest != BIG5 && has_kana(&text) => usize::MAX,
+        Some((true, _)) if likeliest == EUC_KR && is_everyday_korean(&read(EUC_KR)) => EVIDENCE + 2,
+        Some((true, text)) if is_everyday_japanese(&text) => 6 * EVIDENCE,
+        Some((true, _)) => 2 * EVIDENCE + 1,
+        Some((false, text)) if [WINDOWS_1250, ISO_8859_2].contains(&likeliest) && is_icelandic(&text) => usize::MAX,
+        Some((false, text)) if has_signs_in_words(&text) => 0,
+        _ => EVIDENCE,
+    };
+    let (is_ample, fits) = (evidence / 2 >= enough.max(EVIDENCE), reads_well(bytes, likeliest));
+    match usual {
+        Some(usual) if read(usual) == read(likeliest) && !is_odd || enough == usize::MAX => Ok(Guess::sure(usual)),
+        Some(usual) if evidence < enough || !fits => Ok(Guess::doubtful(usual, Some(likeliest))),
+        _ if !fits => Err(TextError::Doubtful { likeliest: likeliest.name() }),
+        _ if is_ample && !is_odd && halves_agree() => Ok(Guess::sure(likeliest)),
+        _ => Ok(Guess::doubtful(likeliest, usual)),
+    }
+}
+
+/// Those of Shift_JIS, EUC-JP and Windows-1252 that a few words may be in, the likeliest first. A guess of another
+/// Latin code page counts for Windows-1252, and any other is tried again as if the file came from Japan.
+fn usual(sample: &[u8], likeliest: &'static Encoding) -> impl Iterator<Item = &'static Encoding> {
+    let in_japan = Some(detect(sample, Some(b"jp"))).filter(|it| JAPANESE.contains(it));
+    let [has_pair, has_run] = [2, 4].map(|length| has_run(sample, length));
     let candidates = [
-        japanese.into_iter().find(|it| is_everyday_japanese(&it.decode_without_bom_handling(&sample).0)),
-        Some(likeliest).filter(|it| japanese.contains(it) && has_pair),
-        Some(in_japan).filter(|it| japanese.contains(it) && has_run),
-        latin.contains(&likeliest).then_some(WINDOWS_1252),
-        Some(in_japan).filter(|it| japanese.contains(it) && (has_pair || sample.iter().any(is_shift_jis_lead))),
+        JAPANESE.into_iter().find(|it| is_everyday_japanese(&it.decode_without_bom_handling(sample).0)),
+        Some(likeliest).filter(|it| JAPANESE.contains(it) && has_pair),
+        in_japan.filter(|_| has_run),
+        LATIN.contains(&likeliest).then_some(WINDOWS_1252),
+        in_japan.filter(|_| has_pair || sample.iter().any(is_shift_jis_lead)),
         (!has_run).then_some(WINDOWS_1252),
     ];
-    let chosen = candidates.into_iter().flatten().find(|encoding| reads_well(bytes, encoding));
-    chosen.ok_or(TextError::Doubtful { likeliest: likeliest.name() })
+    candidates.into_iter().flatten()
 }

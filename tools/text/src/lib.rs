@@ -1,13 +1,17 @@
 //! Source text as people save it. TAO's files, microcode and debugger scripts all come through [`read`], which finds
 //! the [`Encoding`] unless it is given one, and returns [`tidy`] text or a [`TextError`] that says why there is none.
+//! [`read_with_doubt`] also says when the text may not be what its author wrote.
 
 mod guess;
 pub mod indentation;
 
+use std::fmt::Display;
 use std::io::{self, Read};
 use std::str::FromStr;
 
 use encoding_rs::{DecoderResult, ISO_2022_JP, UTF_16BE, UTF_16LE};
+
+use crate::guess::Guess;
 
 const CONTROL_Z: char = '\u{1a}';
 /// How much of a file that is too long is looked at, to say whether it is text at all.
@@ -24,6 +28,9 @@ impl FromStr for Encoding {
         let label = match name.to_ascii_lowercase().replace(['-', '_'], "").as_str() {
             "cp932" | "shiftjis" => "shift_jis",
             "eucjp" => "euc-jp",
+            "euckr" | "cp949" => "euc-kr",
+            "cp936" => "gbk",
+            "cp950" => "big5",
             "jis" | "iso2022jp" => "iso-2022-jp",
             "latin1" => "windows-1252",
             "utf16" | "utf16le" => "utf-16le",
@@ -31,7 +38,9 @@ impl FromStr for Encoding {
             _ => name,
         };
         let encoding = encoding_rs::Encoding::for_label_no_replacement(label.as_bytes());
-        encoding.map(Encoding).ok_or("try utf-8, utf-16le, utf-16be, shift_jis, euc-jp, iso-2022-jp or windows-1252")
+        encoding
+            .map(Encoding)
+            .ok_or("try utf-8, utf-16le, shift_jis, euc-jp, euc-kr, gbk, big5, koi8-r or windows-1252")
     }
 }
 
@@ -62,8 +71,32 @@ impl From<TextError> for io::Error {
     }
 }
 
+/// Why a text that was read deserves a warning.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Doubt {
+    /// The first that is affected.
+    line: usize,
+    reason: String,
+}
+
+impl Doubt {
+    /// The warning, for the file at this path.
+    pub fn about(&self, path: impl Display) -> String {
+        format!("{path}:{}: {}", self.line, self.reason)
+    }
+}
+
 /// All the text of a source, which may have up to so many megabytes. A byte order mark overrules `encoding`.
 pub fn read(source: impl Read, encoding: Option<Encoding>, megabytes: u64) -> Result<String, TextError> {
+    read_with_doubt(source, encoding, megabytes).map(|(text, _)| text)
+}
+
+/// The same as [`read`], with any doubt about the encoding or about a stray byte.
+pub fn read_with_doubt(
+    source: impl Read,
+    encoding: Option<Encoding>,
+    megabytes: u64,
+) -> Result<(String, Option<Doubt>), TextError> {
     let (mut bytes, limit) = (Vec::new(), megabytes.saturating_mul(1 << 20));
     if source.take(limit.saturating_add(1)).read_to_end(&mut bytes)? as u64 <= limit {
         return decode(&bytes, encoding);
@@ -83,22 +116,28 @@ pub fn tidy(text: &str) -> String {
     text[..end].replace("\r\n", "\n").replace('\r', "\n")
 }
 
-fn decode(bytes: &[u8], given: Option<Encoding>) -> Result<String, TextError> {
+fn decode(bytes: &[u8], given: Option<Encoding>) -> Result<(String, Option<Doubt>), TextError> {
     if let [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] = bytes {
         return Err(TextError::Utf32);
     }
     let marked = encoding_rs::Encoding::for_bom(bytes).map(|(encoding, _)| encoding);
-    let encoding = marked.or(given.map(|given| given.0)).map_or_else(|| guess::encoding(bytes), Ok)?;
+    let known = marked.or(given.map(|given| given.0));
+    let Guess { encoding, doubt } = known.map_or_else(|| guess::encoding(bytes), |it| Ok(Guess::sure(it)))?;
     let (text, is_whole) = if encoding == ISO_2022_JP {
         decode_to_fault(&roman_as_ascii(bytes), encoding)
     } else {
         decode_to_fault(bytes, encoding)
     };
     let (text, is_wide) = (tidy(&text), encoding == UTF_16LE || encoding == UTF_16BE);
-    if text.contains('\0') || !(is_whole || is_wide) && bytes.contains(&0) {
+    let has_zeros = text.contains('\0') || !(is_whole || is_wide) && bytes.contains(&0);
+    if has_zeros && !(is_whole && guess::has_few_controls(&text)) {
         Err(TextError::Binary)
     } else if is_whole {
-        Ok(text)
+        let line_of = |is_culprit: fn(char) -> bool| 1 + text.lines().take_while(|it| !it.contains(is_culprit)).count();
+        let zero =
+            has_zeros.then(|| Doubt { line: line_of(|it| it == '\0'), reason: "there is a stray zero byte".into() });
+        let doubt = doubt.map(|reason| Doubt { line: line_of(|it| !it.is_ascii()), reason }).or(zero);
+        Ok((text, doubt))
     } else {
         Err(TextError::Malformed { line: text.split('\n').count(), encoding: encoding.name() })
     }
