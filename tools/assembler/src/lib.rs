@@ -48,6 +48,6 @@ mod wcs;
 pub use diagnostic::{Errors, Warnings};
 pub use microcode::{Microcode, assemble, assemble_with_warnings};
 pub use register::{Register, RegisterSet};
-pub use source::{Location, ReadError, SourceFile, read_sources, read_sources_as};
+pub use source::{Location, ReadError, SourceFile, read_sources, read_sources_as, read_sources_with_warnings};
 pub use symbols::{Contract, Item, Record, Routine, Symbols};
 pub use wcs::WcsError;

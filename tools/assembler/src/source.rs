@@ -93,18 +93,28 @@ const MAX_FILE_MEGABYTES: u64 = 16;
 const MAX_FOLDER_DEPTH: usize = 4;
 
 /// Reads files and folders. A folder gives its `.mic` files in order of name. One with an `order.txt` gives the files
-/// that this lists, and then any other `.mic` file in it or below it. Hidden files are passed over.
+/// that this lists, and then any other `.mic` file in it or below it. Hidden files, and links that lead nowhere,
+/// are passed over.
 pub fn read_sources(paths: &[impl AsRef<Path>]) -> Result<Vec<SourceFile>, ReadError> {
     read_sources_as(paths, None)
 }
 
 /// The same as [`read_sources`], in an encoding that is known.
 pub fn read_sources_as(paths: &[impl AsRef<Path>], encoding: Option<Encoding>) -> Result<Vec<SourceFile>, ReadError> {
+    read_sources_with_warnings(paths, encoding, &mut |_| {})
+}
+
+/// The same as [`read_sources_as`], and `warn` is told of each file whose encoding is in doubt.
+pub fn read_sources_with_warnings(
+    paths: &[impl AsRef<Path>],
+    encoding: Option<Encoding>,
+    warn: &mut dyn FnMut(&str),
+) -> Result<Vec<SourceFile>, ReadError> {
     let mut files = Vec::new();
     for path in paths.iter().map(AsRef::as_ref) {
         let members = if path.is_dir() { folder_members(path, encoding)? } else { vec![path.to_owned()] };
         for member in members {
-            files.push(read_file(member, encoding)?);
+            files.push(read_file(member, encoding, warn)?);
         }
     }
     Ok(files)
@@ -113,7 +123,7 @@ pub fn read_sources_as(paths: &[impl AsRef<Path>], encoding: Option<Encoding>) -
 fn folder_members(folder: &Path, encoding: Option<Encoding>) -> Result<Vec<PathBuf>, ReadError> {
     let order = folder.join(ORDER_FILE);
     let (mut paths, depth) = match order.is_file() {
-        true => (listed_in(folder, &read_file(order, encoding)?)?, MAX_FOLDER_DEPTH),
+        true => (listed_in(folder, &read_file(order, encoding, &mut |_| {})?)?, MAX_FOLDER_DEPTH),
         false => (Vec::new(), 0),
     };
     let unlisted: Vec<PathBuf> = mic_files(folder, depth)?.into_iter().filter(|path| !paths.contains(path)).collect();
@@ -146,17 +156,20 @@ fn mic_files(folder: &Path, depth: usize) -> Result<Vec<PathBuf>, ReadError> {
     for path in members {
         if path.is_dir() {
             paths.extend(depth.checked_sub(1).map_or(Ok(Vec::new()), |depth| mic_files(&path, depth))?);
-        } else if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("mic")) {
+        } else if path.is_file() && path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("mic")) {
             paths.push(path);
         }
     }
     Ok(paths)
 }
 
-fn read_file(path: PathBuf, encoding: Option<Encoding>) -> Result<SourceFile, ReadError> {
+fn read_file(path: PathBuf, encoding: Option<Encoding>, warn: &mut dyn FnMut(&str)) -> Result<SourceFile, ReadError> {
     let file = fs::File::open(&path).map_err(TextError::Io);
-    match file.and_then(|file| elis_text::read(file, encoding, MAX_FILE_MEGABYTES)) {
-        Ok(text) => Ok(SourceFile { name: path.display().to_string(), text }),
+    match file.and_then(|file| elis_text::read_with_doubt(file, encoding, MAX_FILE_MEGABYTES)) {
+        Ok((text, doubt)) => {
+            doubt.inspect(|doubt| warn(&doubt.about(path.display())));
+            Ok(SourceFile { name: path.display().to_string(), text })
+        }
         Err(TextError::Io(cause)) => Err(ReadError::Io { path, cause }),
         Err(cause) => Err(ReadError::NotText { path, cause }),
     }

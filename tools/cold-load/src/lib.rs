@@ -30,7 +30,7 @@ use crate::interface::Interface;
 pub use crate::reader::ReadError;
 pub use crate::relink::{Misfit, relink};
 use crate::source::Sources;
-pub use crate::source::{interface_needed, read_tao};
+pub use crate::source::{interface_needed, read_tao, read_tao_with_warnings};
 
 /// Where a build is taken to be endless: several times what a sound one needs.
 pub const CYCLE_LIMIT: Cycles = Cycles(1_500_000_000);

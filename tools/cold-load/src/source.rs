@@ -15,17 +15,34 @@ const MAX_FILE_MEGABYTES: u64 = 16;
 /// Twice as deep as the source lies.
 const MAX_FOLDER_DEPTH: usize = 6;
 
-/// The path from `folder`, and the text, of each source file under it. Hidden files are passed over.
+/// The path from `folder`, and the text, of each source file under it. Hidden files, and links that lead nowhere, are
+/// passed over.
 pub fn read_tao(folder: &Path, encoding: Option<Encoding>) -> io::Result<Vec<(String, String)>> {
+    read_tao_with_warnings(folder, encoding, &mut |_| {})
+}
+
+/// The same as [`read_tao`], and `warn` is told of each file whose encoding is in doubt.
+pub fn read_tao_with_warnings(
+    folder: &Path,
+    encoding: Option<Encoding>,
+    warn: &mut dyn FnMut(&str),
+) -> io::Result<Vec<(String, String)>> {
     let walk = WalkDir::new(folder).follow_links(true).max_depth(MAX_FOLDER_DEPTH).sort_by_file_name().into_iter();
     let mut files = Vec::new();
     for entry in walk.filter_entry(|it| it.depth() == 0 || !it.file_name().as_encoded_bytes().starts_with(b".")) {
-        let path = entry?.into_path();
+        let path = match entry {
+            Err(error) if error.depth() > 0 && error.path().is_some_and(|it| it.is_symlink() && !it.exists()) => {
+                continue;
+            }
+            entry => entry?.into_path(),
+        };
         if path.is_file() && (elis_image::is_source_name(&path) || path.extension().is_some_and(|it| it == "txt")) {
             let name = path.strip_prefix(folder).unwrap_or(&path).to_string_lossy().replace('\\', "/");
             let file = File::open(&path).map_err(TextError::Io);
-            let text = file.and_then(|file| elis_text::read(file, encoding, MAX_FILE_MEGABYTES));
-            files.push((name.clone(), text.map_err(|cause| io::Error::other(format!("{name}: {cause}")))?));
+            let text = file.and_then(|file| elis_text::read_with_doubt(file, encoding, MAX_FILE_MEGABYTES));
+            let (text, doubt) = text.map_err(|cause| io::Error::other(format!("{name}: {cause}")))?;
+            doubt.inspect(|doubt| warn(&doubt.about(path.display())));
+            files.push((name, text));
         }
     }
     Ok(files)
