@@ -3,8 +3,6 @@
 //! reset, and the microcode finds its way from what is in memory.
 //! It also carries named files, which the machine can read. `docs/inside/formats.md` gives the format.
 
-mod atomic;
-
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, Read};
@@ -13,13 +11,11 @@ use std::sync::Arc;
 
 use elis_assembler::{Microcode, WcsError};
 use elis_emulator::{Cell, Machine, Memory, MemoryError};
-
-pub use atomic::write_atomically;
+use elis_output::Kind;
 
 const MAGIC: &[u8; 8] = b"ELIS\0IMG";
 const VERSION: u32 = 1;
 const CELL_BYTES: usize = 8;
-const SOURCE_EXTENSIONS: [&str; 9] = ["tao", "lisp", "lsp", "cl", "pl", "esp", "ghc", "reps", "mic"];
 
 /// Why a file is not a usable image.
 #[derive(Debug, thiserror::Error)]
@@ -152,27 +148,18 @@ impl Image {
 
     /// Writes the image by [`write_atomically`]. It replaces no file but an image, and takes no source file's name.
     pub fn save(&self, path: &Path) -> io::Result<()> {
-        check_target(path)?;
-        write_atomically(path, &self.to_bytes())
+        Kind::Image.write(path, &self.to_bytes())
     }
 }
 
 /// Whether a path is named like a program's or the microcode's source, which nothing of ours should overwrite.
 pub fn is_source_name(path: &Path) -> bool {
-    let extension = path.extension().unwrap_or_default();
-    SOURCE_EXTENSIONS.iter().any(|source| extension.eq_ignore_ascii_case(source))
+    elis_output::is_source_name(path)
 }
 
-/// Refuses a path that is more likely a slip than a place for an image.
-fn check_target(path: &Path) -> io::Result<()> {
-    if is_source_name(path) {
-        return Err(io::Error::other("that is the name of a source file"));
-    }
-    let mut start = Vec::new();
-    if path.is_file() {
-        File::open(path)?.take(MAGIC.len() as u64).read_to_end(&mut start)?;
-    }
-    if MAGIC.starts_with(&start) { Ok(()) } else { Err(io::Error::other("the file exists, and is not an image")) }
+/// Replaces a file so that the path holds all of the old contents or all of the new. See [`elis_output::Draft`].
+pub fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    elis_output::write_atomically(path, bytes)
 }
 
 /// A source of bytes, and the checksum of those taken so far.

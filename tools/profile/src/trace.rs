@@ -7,6 +7,7 @@ use std::path::Path;
 use elis_assembler::Symbols;
 use elis_emulator::{Cycle, Cycles, Machine};
 use elis_inspect::Layout;
+use elis_output::Kind;
 
 use crate::text::cycle_line;
 use crate::waves::Waves;
@@ -24,9 +25,10 @@ enum Format<'a> {
 }
 
 impl<'a> Trace<'a> {
-    /// Creates the file, or empties it.
+    /// Creates the file, or empties one that a [`Kind::Report`] may replace. It can be read as it grows.
     pub fn create(path: &Path, symbols: &'a Symbols) -> io::Result<Trace<'a>> {
-        let file = BufWriter::new(File::create(path)?);
+        Kind::Report.check(path, &[])?;
+        let file = BufWriter::new(elis_output::create(path)?);
         let format = if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("vcd")) {
             Format::Waves(Waves::new(file, symbols)?)
         } else {
