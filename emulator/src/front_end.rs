@@ -56,6 +56,26 @@ pub enum Request<'a> {
     Edit(&'a str),
 }
 
+/// A command about a draft: a channel whose text becomes the file's only at its [`Request::Close`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DraftRequest<'a> {
+    /// A `Number`, the channel. If there is no such file yet, it is made at once and can be read as it grows.
+    Open(&'a str),
+    /// `DONE`. Closes any channel. A draft's file is left as it was before, or as absent.
+    Abandon(Channel),
+}
+
+impl<'a> DraftRequest<'a> {
+    /// The nearest that a front end without drafts can do.
+    pub fn plain(self) -> Request<'a> {
+        match self {
+            DraftRequest::Open(path) => Request::Open(OpenMode::Replace, path),
+            DraftRequest::Abandon(channel) => Request::Close(channel),
+        }
+    }
+}
+
 /// What the front end says to a [`Request`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Answer {
@@ -79,10 +99,15 @@ impl Answer {
     pub const DONE: Answer = Answer::Number(0);
 }
 
-/// The front-end processor. All that is not determined by the machine's state comes through these two calls.
+/// The front-end processor. All that is not determined by the machine's state comes through these calls.
 pub trait FrontEnd {
     /// Carries out the command given in cycle `now`.
     fn serve(&mut self, now: Cycles, request: Request<'_>) -> Answer;
+
+    /// The same for a command about a draft. A front end that wraps another should pass it on.
+    fn serve_draft(&mut self, now: Cycles, request: DraftRequest<'_>) -> Answer {
+        self.serve(now, request.plain())
+    }
 
     /// Whether an interrupt has come since the last was reported. See [`POLL_INTERVAL`](crate::Machine::POLL_INTERVAL).
     fn interrupt(&mut self, _now: Cycles) -> bool {

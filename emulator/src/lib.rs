@@ -35,7 +35,7 @@ pub use fast::{Counting, Fast};
 pub use fields::{
     AddressSource, AluOp, Branch, Condition, Destination, MemoryOp, Operand, Pointer, StackMode, StackPointer,
 };
-pub use front_end::{Answer, Channel, FrontEnd, OpenMode, Request, Unplugged};
+pub use front_end::{Answer, Channel, DraftRequest, FrontEnd, OpenMode, Request, Unplugged};
 pub use machine::{Counters, Fault, Machine, Stop};
 pub use memory::{Memory, MemoryError};
 pub use microword::{Instruction, Invalid, Microword, Transfer};

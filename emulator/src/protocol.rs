@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use crate::front_end::{Answer, Channel, FrontEnd, OpenMode, Request};
+use crate::front_end::{Answer, Channel, DraftRequest, FrontEnd, OpenMode, Request};
 use crate::machine::{Machine, Stop};
 use crate::state::Place;
 use crate::word::Word;
@@ -10,6 +10,8 @@ use crate::word::Word;
 const NOTHING: i32 = -1;
 const FAILED: i32 = -2;
 const INTERRUPTED: i32 = -3;
+/// The mode of `open` that follows those of [`OpenMode`].
+const DRAFT_MODE: u32 = 4;
 
 /// The longest request. Runaway microcode must not use up the host's memory.
 const REQUEST_WORDS: usize = 1 << 24;
@@ -37,6 +39,7 @@ enum Command {
     Enter,
     Scratch,
     Edit,
+    Abandon,
 }
 
 impl Command {
@@ -44,7 +47,7 @@ impl Command {
         use Command::*;
         let all = [
             Exit, Memory, Interrupt, Read, Write, Flush, Open, Close, Next, Argument, Cycles, Clock, Probe, Delete,
-            Save, Signal, List, Enter, Scratch, Edit,
+            Save, Signal, List, Enter, Scratch, Edit, Abandon,
         ];
         all.get(number as usize).copied()
     }
@@ -128,6 +131,8 @@ impl Machine {
             Command::Enter => ask(Request::Enter(&text(0)?)),
             Command::Scratch => ask(Request::Scratch(&text(0)?)),
             Command::Edit => ask(Request::Edit(&text(0)?)),
+            Command::Abandon => front_end.serve_draft(now, DraftRequest::Abandon(Channel(first()?))),
+            Command::Open if first()? == DRAFT_MODE => front_end.serve_draft(now, DraftRequest::Open(&text(1)?)),
             Command::Open => {
                 let (modes, mode) = ([OpenMode::Source, OpenMode::Replace, OpenMode::Append, OpenMode::Read], first()?);
                 let mode = modes.get(mode as usize).ok_or_else(|| format!("a file has no mode {mode}"))?;

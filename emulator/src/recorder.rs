@@ -1,6 +1,6 @@
 //! Recording the front end, so that the past can be run again.
 
-use crate::front_end::{Answer, FrontEnd, Request};
+use crate::front_end::{Answer, DraftRequest, FrontEnd, Request};
 use crate::word::Cycles;
 
 /// A front end that asks the one inside it about each cycle only once.
@@ -45,15 +45,13 @@ impl<F> Recorder<F> {
         self.answered_before = self.answered_before.min(now);
         self.polled_until = self.polled_until.min(now);
     }
-}
 
-impl<F: FrontEnd> FrontEnd for Recorder<F> {
-    fn serve(&mut self, now: Cycles, request: Request<'_>) -> Answer {
+    fn answer(&mut self, now: Cycles, ask: impl FnOnce(&mut F) -> Answer) -> Answer {
         if now < self.answered_before {
             let found = self.answers.binary_search_by_key(&now, |&(cycle, _)| cycle);
             return found.map_or(Answer::DONE, |index| self.answers[index].1.clone());
         }
-        let answer = self.inner.serve(now, request);
+        let answer = ask(&mut self.inner);
         match answer {
             Answer::NotReady | Answer::OutputClosed => return answer,
             Answer::Number(0) => {}
@@ -61,6 +59,16 @@ impl<F: FrontEnd> FrontEnd for Recorder<F> {
         }
         self.answered_before = now + Cycles(1);
         answer
+    }
+}
+
+impl<F: FrontEnd> FrontEnd for Recorder<F> {
+    fn serve(&mut self, now: Cycles, request: Request<'_>) -> Answer {
+        self.answer(now, |inner| inner.serve(now, request))
+    }
+
+    fn serve_draft(&mut self, now: Cycles, request: DraftRequest<'_>) -> Answer {
+        self.answer(now, |inner| inner.serve_draft(now, request))
     }
 
     fn interrupt(&mut self, now: Cycles) -> bool {

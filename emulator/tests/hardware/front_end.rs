@@ -83,12 +83,12 @@ fn the_machine_itself_tells_its_memory_and_its_cycles() {
 #[test]
 fn a_bad_request_fails_with_its_reason_and_goes_no_further() {
     let cases: [(u32, &[u32], &str); 7] = [
-        (20, &[1], "the front end has no command 20"),
+        (21, &[1], "the front end has no command 21"),
         (0, &[], "the request is empty"),
         (3, &[], "the request is empty"),
         (4, &[1, 0xd800], "U+D800 is not a character"),
         (12, &[0x11_0000], "U+110000 is not a character"),
-        (6, &[4, 102], "a file has no mode 4"),
+        (6, &[5, 102], "a file has no mode 5"),
         (14, &[600_000, 102], "600000 cells are more than are fitted"),
     ];
     for (number, request, reason) in cases {

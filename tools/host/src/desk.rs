@@ -41,7 +41,10 @@ pub(crate) fn edit(path: &str) -> io::Result<()> {
         return Err(failure("is not a program and its arguments; set VISUAL or EDITOR".into()));
     };
     // A full path cannot be taken for an option.
-    match Command::new(program).args(arguments).arg(std::path::absolute(path)?).status() {
+    let run = || Command::new(program).args(arguments).arg(std::path::absolute(path)?).status();
+    #[cfg(unix)]
+    let run = || crate::process::lend_terminal(run);
+    match run() {
         Ok(status) if status.success() => Ok(()),
         Ok(status) => Err(failure(format!("failed ({status})"))),
         Err(error) => Err(failure(format!("cannot be started: {}; set VISUAL or EDITOR", reason(&error)))),

@@ -4,6 +4,8 @@ use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read, Write};
 use std::path::Path;
 
+use elis_output::Draft;
+
 use crate::host::Files;
 
 /// The host's file system. Relative paths start from the working folder.
@@ -25,6 +27,10 @@ impl Files for Disk {
         Ok(Box::new(
             File::options().create(true).write(true).append(append).truncate(!append).open(not_a_folder(path)?)?,
         ))
+    }
+
+    fn draft(&mut self, path: &str) -> io::Result<Option<Draft>> {
+        Draft::in_sight_if_new(Path::new(path)).map(Some)
     }
 
     fn probe(&mut self, path: &str) -> io::Result<Option<String>> {

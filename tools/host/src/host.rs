@@ -6,10 +6,12 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use elis_emulator::{Answer, Channel, Cycles, FrontEnd, OpenMode, Request};
+use elis_emulator::{Answer, Channel, Cycles, DraftRequest, FrontEnd, OpenMode, Request};
+use elis_output::Draft;
 use elis_text::Encoding;
 
 use crate::carried::{Carried, is_carried, read_only};
+use crate::sink::Sink;
 use crate::text::{Decoder, reason, source};
 
 const FIRST_FILE: u32 = 3;
@@ -35,6 +37,10 @@ pub trait Files {
     fn reader(&mut self, path: &str) -> io::Result<Box<dyn Read + Send>>;
     /// Makes the file if there is none, and empties it unless `append`.
     fn writer(&mut self, path: &str, append: bool) -> io::Result<Box<dyn Write + Send>>;
+    /// New contents for a file on the host's disk. With `None`, the host keeps them in memory and then calls `writer`.
+    fn draft(&mut self, _path: &str) -> io::Result<Option<Draft>> {
+        Ok(None)
+    }
     /// The full path, or `None` if there is no such file.
     fn probe(&mut self, path: &str) -> io::Result<Option<String>>;
     fn delete(&mut self, path: &str) -> io::Result<()>;
@@ -56,7 +62,7 @@ type Save = Box<dyn FnMut(&[u64], &str) -> io::Result<()> + Send>;
 
 enum Stream {
     Reading(BufReader<Box<dyn Read + Send>>, Decoder),
-    Writing(BufWriter<Box<dyn Write + Send>>, String),
+    Writing(BufWriter<Sink>, String),
 }
 
 /// A front end made of a console and files.
@@ -128,6 +134,14 @@ impl<C: Console, F: Files> Host<C, F> {
         self.flush_files().and(console)
     }
 
+    /// The files that are being superseded. They keep their old contents if the run ends now.
+    pub fn unclosed(&self) -> impl Iterator<Item = &str> {
+        self.streams.values().filter_map(|stream| match stream {
+            Stream::Writing(writer, path) if writer.get_ref().is_aside() => Some(path.as_str()),
+            _ => None,
+        })
+    }
+
     fn flush_files(&mut self) -> io::Result<()> {
         let mut outcome = Ok(());
         for stream in self.streams.values_mut() {
@@ -163,20 +177,45 @@ impl<C: Console, F: Files> Host<C, F> {
         self.flush_files().ok();
         let stream = match mode {
             OpenMode::Read => Stream::Reading(BufReader::new(self.keeper(path).reader(path)?), Decoder::exact()),
-            OpenMode::Source => Stream::Reading(
-                BufReader::new(source(self.keeper(path).reader(path)?, self.encoding)?),
-                Decoder::exact(),
-            ),
+            OpenMode::Source => {
+                let encoding = self.encoding;
+                let (text, doubt) = source(self.keeper(path).reader(path)?, encoding)?;
+                if let Some(doubt) = doubt {
+                    self.console.write(Channel::ERROR, &format!("warning: {}\n", doubt.about(path))).ok();
+                }
+                Stream::Reading(BufReader::new(text), Decoder::exact())
+            }
             _ => {
-                Stream::Writing(BufWriter::new(self.keeper(path).writer(path, mode == OpenMode::Append)?), path.into())
+                let writer = self.keeper(path).writer(path, mode == OpenMode::Append)?;
+                Stream::Writing(BufWriter::new(Sink::Plain(writer)), path.into())
             }
         };
+        self.add(stream)
+    }
+
+    fn open_draft(&mut self, path: &str) -> io::Result<Channel> {
+        self.flush_files().ok();
+        let sink = Sink::draft(self.keeper(path), path)?;
+        self.add(Stream::Writing(BufWriter::new(sink), path.into()))
+    }
+
+    fn add(&mut self, stream: Stream) -> io::Result<Channel> {
         let mut channels = (self.last_channel + 1..CHANNELS).chain(FIRST_FILE..CHANNELS).map(Channel);
         let channel = channels.find(|channel| !self.streams.contains_key(channel));
         let channel = channel.ok_or_else(|| io::Error::other("too many files are open"))?;
         self.last_channel = channel.0;
         self.streams.insert(channel, stream);
         Ok(channel)
+    }
+
+    /// A draft whose text did not all reach it is abandoned too.
+    fn close(&mut self, channel: Channel, is_abandoned: bool) -> io::Result<()> {
+        let flushed = self.flush(channel);
+        let Some(Stream::Writing(writer, path)) = self.streams.remove(&channel) else { return flushed };
+        let (sink, files) = (writer.into_parts().0, self.keeper(&path));
+        let ended =
+            if is_abandoned || flushed.is_err() { sink.abandon(files, &path) } else { sink.close(files, &path) };
+        flushed.and(ended)
     }
 
     fn read(&mut self, channel: Channel) -> io::Result<Option<char>> {
@@ -214,11 +253,7 @@ impl<C: Console, F: Files> Host<C, F> {
             Request::Write(channel, text) => self.write(channel, text).map(done),
             Request::Flush(channel) => self.flush(channel).map(done),
             Request::Open(mode, path) => Ok(Answer::Number(self.open(mode, &self.located(path))?.0)),
-            Request::Close(channel) => {
-                let flushed = self.flush(channel);
-                self.streams.remove(&channel);
-                flushed.map(done)
-            }
+            Request::Close(channel) => self.close(channel, false).map(done),
             Request::Argument(number) => Ok(text(self.arguments.get(number as usize).cloned())),
             Request::Clock => Ok(Answer::Time(self.fixed_clock.unwrap_or_else(real_clock))),
             Request::Probe(path) => {
@@ -241,7 +276,10 @@ impl<C: Console, F: Files> Host<C, F> {
             Request::Scratch(ending) => self.files.scratch(ending).map(Answer::Text),
             Request::Edit(path) => {
                 self.finish()?;
-                self.files.edit(&self.located(path)).map(done)
+                let edited = self.files.edit(&self.located(path));
+                // A Ctrl-C reached both programs, and was meant for the editor.
+                self.console.interrupt();
+                edited.map(done)
             }
         }
     }
@@ -260,6 +298,17 @@ impl<C: Console, F: Files> FrontEnd for Host<C, F> {
             ErrorKind::BrokenPipe if on_console => Answer::OutputClosed,
             _ => Answer::Failed(reason(&error)),
         })
+    }
+
+    fn serve_draft(&mut self, now: Cycles, request: DraftRequest<'_>) -> Answer {
+        let answer = match request {
+            DraftRequest::Open(path) => self.open_draft(&self.located(path)).map(|channel| Answer::Number(channel.0)),
+            DraftRequest::Abandon(channel) if channel.0 >= FIRST_FILE => {
+                self.close(channel, true).map(|()| Answer::DONE)
+            }
+            other => return self.serve(now, other.plain()),
+        };
+        answer.unwrap_or_else(|error| Answer::Failed(reason(&error)))
     }
 
     fn interrupt(&mut self, _: Cycles) -> bool {

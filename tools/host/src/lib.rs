@@ -9,7 +9,10 @@ mod desk;
 mod disk;
 mod host;
 mod memory;
+#[cfg(unix)]
+pub mod process;
 pub mod signal;
+mod sink;
 mod terminal;
 mod text;
 
@@ -17,5 +20,5 @@ pub use carried::is_carried;
 pub use disk::Disk;
 pub use host::{Console, Files, Host};
 pub use memory::{MemoryConsole, MemoryFiles, MemoryHost};
-pub use terminal::{RealHost, Terminal};
+pub use terminal::{RealHost, Terminal, is_dumb_terminal, wants_colour};
 pub use text::reason;

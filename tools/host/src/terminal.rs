@@ -1,7 +1,7 @@
 //! The process's standard streams, and Ctrl-C.
 
 use std::collections::VecDeque;
-use std::io::{self, BufReader, ErrorKind, Read, Write};
+use std::io::{self, BufReader, ErrorKind, IsTerminal, Read, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -22,13 +22,29 @@ const FLUSH_INTERVAL: Duration = Duration::from_millis(20);
 pub type RealHost = Host<Terminal, Disk>;
 
 impl RealHost {
-    /// A host on the standard streams and the disk. From now on Ctrl-C raises the machine's interrupt flag.
+    /// A host on the standard streams and the disk. From now on Ctrl-C raises the machine's interrupt flag, unless
+    /// the process was started to ignore it.
     pub fn new() -> io::Result<RealHost> {
         let interrupt = Arc::new(AtomicBool::new(false));
-        signal_hook::flag::register(signal_hook::consts::SIGINT, Arc::clone(&interrupt))?;
-        let input = StandardInput { interrupt: Arc::clone(&interrupt) };
+        let signals = [signal_hook::consts::SIGINT];
+        #[cfg(unix)]
+        let signals = crate::process::heeded(&signals);
+        for signal in signals {
+            signal_hook::flag::register(signal, Arc::clone(&interrupt))?;
+        }
+        let input = StandardInput { interrupt: Arc::clone(&interrupt), is_terminal: io::stdin().is_terminal() };
         Ok(Host::from_parts(Terminal::new(input, io::stdout(), io::stderr(), interrupt), Disk))
     }
+}
+
+/// Whether `TERM` says that the terminal takes no escape sequences.
+pub fn is_dumb_terminal() -> bool {
+    std::env::var_os("TERM").is_some_and(|name| name == "dumb")
+}
+
+/// Whether a terminal may be sent colours: it is not dumb, and `NO_COLOR` is unset or empty.
+pub fn wants_colour() -> bool {
+    !is_dumb_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
 }
 
 /// A console on three byte streams.
@@ -179,6 +195,7 @@ impl Drop for Terminal {
 /// Standard input, whose reads give way to an interrupt.
 struct StandardInput {
     interrupt: Arc<AtomicBool>,
+    is_terminal: bool,
 }
 
 impl Read for StandardInput {
@@ -188,12 +205,33 @@ impl Read for StandardInput {
             if input_is_ready() {
                 match io::stdin().read(buffer) {
                     Err(error) if matches!(error.kind(), ErrorKind::Interrupted | ErrorKind::WouldBlock) => {}
+                    Ok(count @ 1..) if self.is_terminal => match drop_cursor_reports(&mut buffer[..count]) {
+                        0 => {}
+                        left => return Ok(left),
+                    },
                     outcome => return outcome,
                 }
             }
         }
         Err(ErrorKind::Interrupted.into())
     }
+}
+
+/// A slow terminal says where its cursor is after the line editor has given up asking, and that arrives like typing.
+/// Returns how many bytes are left. The terminal hands over whole lines, so a report is not split.
+fn drop_cursor_reports(bytes: &mut [u8]) -> usize {
+    let (mut next, mut kept) = (0, 0);
+    while next < bytes.len() {
+        let numbers = |rest: &[u8]| rest.iter().take_while(|byte| byte.is_ascii_digit() || **byte == b';').count();
+        match bytes[next..].strip_prefix(b"\x1b[").map(|rest| (numbers(rest), rest.get(numbers(rest)))) {
+            Some((length @ 3.., Some(b'R'))) => next += length + 3,
+            _ => {
+                bytes[kept] = bytes[next];
+                (next, kept) = (next + 1, kept + 1);
+            }
+        }
+    }
+    kept
 }
 
 /// Waits for input or a signal. The time limit catches a signal that came just before the wait, or to another thread.

@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, Cursor, ErrorKind, Read};
 
-use elis_text::Encoding;
+use elis_text::{Doubt, Encoding};
 
 const SOURCE_MEGABYTES: u64 = 64;
 const BYTE_ORDER_MARK: char = '\u{feff}';
@@ -18,8 +18,9 @@ pub fn reason(error: &io::Error) -> String {
 }
 
 /// A source file as clean UTF-8. All of it is read first, since its last line may be what shows its encoding.
-pub(crate) fn source(file: impl Read, encoding: Option<Encoding>) -> io::Result<Box<dyn Read + Send>> {
-    Ok(Box::new(Cursor::new(elis_text::read(file, encoding, SOURCE_MEGABYTES)?)))
+pub(crate) fn source(file: impl Read, encoding: Option<Encoding>) -> io::Result<(Box<dyn Read + Send>, Option<Doubt>)> {
+    let (text, doubt) = elis_text::read_with_doubt(file, encoding, SOURCE_MEGABYTES)?;
+    Ok((Box::new(Cursor::new(text)), doubt))
 }
 
 /// Decodes UTF-8. Unless it is exact, it drops a byte order mark at the start, and makes a newline of CR LF and of CR.
