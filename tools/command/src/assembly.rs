@@ -4,9 +4,9 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use elis_assembler::{Microcode, SourceFile, assemble_with_warnings, read_sources_as};
+use elis_assembler::{Microcode, SourceFile, assemble_with_warnings, read_sources_with_warnings};
 
-use crate::failure::{Failure, remark, wants_colour};
+use crate::failure::{Failure, remark, wants_colour, warn};
 use crate::options::MachineOptions;
 use crate::releases::Release;
 
@@ -26,7 +26,7 @@ pub fn read(path: &Path, options: &MachineOptions) -> Result<Microcode, Failure>
 
 /// Files and folders of source, with the overlays.
 pub fn assemble(paths: &[PathBuf], options: &MachineOptions) -> Result<Microcode, Failure> {
-    with_overlays(read_sources_as(paths, options.encoding)?, options)
+    with_overlays(read_sources_with_warnings(paths, options.encoding, &mut warn)?, options)
 }
 
 /// Assembled microcode carries its source, so it can take overlays too.
@@ -35,7 +35,8 @@ pub fn overlaid(microcode: &Microcode, options: &MachineOptions) -> Result<Micro
 }
 
 fn with_overlays(mut files: Vec<SourceFile>, options: &MachineOptions) -> Result<Microcode, Failure> {
-    for overlay in read_sources_as(&options.overlays, options.encoding)?.into_iter().map(SourceFile::into_overlay) {
+    let overlays = read_sources_with_warnings(&options.overlays, options.encoding, &mut warn)?;
+    for overlay in overlays.into_iter().map(SourceFile::into_overlay) {
         // An image that was saved under an overlay carries it, and the user may have edited it since.
         match files.iter_mut().find(|file| file.is_overlay() && file.name() == overlay.name()) {
             Some(earlier) => *earlier = overlay,

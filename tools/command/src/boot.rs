@@ -3,11 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use elis_assembler::Microcode;
-use elis_cold_load::{favour_primitives, interface_needed, read_tao, relink};
+use elis_cold_load::{favour_primitives, interface_needed, read_tao_with_warnings, relink};
 use elis_emulator::{Engine, EngineKind};
 use elis_image::Image;
 
-use crate::failure::Failure;
+use crate::failure::{Failure, warn};
 use crate::options::MachineOptions;
 use crate::releases::Release;
 use crate::{assembly, cold, room};
@@ -102,7 +102,7 @@ fn from_source(
     if !tao.join("kernel").is_dir() {
         return Err(Failure::file("build TAO from", &tao, "it has no folder `kernel`; `elis source` writes one"));
     }
-    let files = read_tao(&tao, options.encoding).map_err(Failure::io("read", &tao))?;
+    let files = read_tao_with_warnings(&tao, options.encoding, &mut warn).map_err(Failure::io("read", &tao))?;
     let sources = cold::borrowed(&files);
     let released = Release::with_interface(interface_needed(&sources)).map(|release| release.microcode().0);
     let usual = released.as_ref().unwrap_or(usual);

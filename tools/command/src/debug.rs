@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 use clap::Args;
 use elis_assembler::Microcode;
 use elis_debugger::{Console, Ending, Reason, Session, Status, run_script};
-use elis_emulator::{Answer, Channel, Cycles, FrontEnd, Machine, Request};
+use elis_emulator::{Answer, Channel, Cycles, DraftRequest, FrontEnd, Machine, Request};
 use elis_host::{Disk, RealHost, Terminal};
 use elis_image::Image;
 
@@ -29,13 +29,13 @@ const SLICE: Cycles = Cycles(1 << 20);
 pub struct DebugOptions {
     /// Source to load: TAO, or plain Lisp if it ends in .lisp
     #[arg(value_name = "FILE")]
-    files: Vec<String>,
+    pub files: Vec<String>,
     /// Stop at the first microinstruction that evaluates this form, and not at reset
     #[arg(short = 'e', long = "eval", value_name = "FORM", allow_hyphen_values = true)]
     form: Option<String>,
     /// Run the debugger commands in a file, with no screen
     #[arg(long, value_name = "FILE")]
-    script: Option<PathBuf>,
+    pub script: Option<PathBuf>,
 }
 
 impl DebugOptions {
@@ -52,8 +52,8 @@ impl DebugOptions {
 }
 
 pub fn debug(debug: &DebugOptions, options: &MachineOptions, built_in: &BuiltIn<'_>) -> Result<ExitCode, Failure> {
-    if debug.script.is_none() && !has_terminal() {
-        return Err(Failure::Usage("the debugger's screen needs a terminal; without one, use --script FILE"));
+    if let (None, Some(lack)) = (&debug.script, no_screen()) {
+        return Err(Failure::Usage(lack));
     }
     if debug.form.as_ref().is_some_and(|form| form.trim().is_empty()) {
         return Err(Failure::Usage("the form to debug is empty"));
@@ -71,7 +71,7 @@ pub fn debug(debug: &DebugOptions, options: &MachineOptions, built_in: &BuiltIn<
         Some(path) => follow_script(&mut session, path, options),
         None => open_screen(&mut session, options),
     };
-    let flushed = host.real.borrow_mut().finish();
+    let flushed = run::finish(&mut host.real.borrow_mut());
     let status = ending.and_then(|status| Ok(flushed.map(|()| status)?)).unwrap_or_else(Failure::report);
     stats::report(session.machine().counters(), start.elapsed(), options)?;
     Ok(status)
@@ -113,7 +113,7 @@ pub fn visit(
     image: &Image,
     options: &MachineOptions,
 ) -> Result<(), Failure> {
-    if !has_terminal() {
+    if no_screen().is_some() {
         return Ok(());
     }
     host.finish()?;
@@ -132,8 +132,12 @@ pub fn visit(
     Ok(traced?)
 }
 
-fn has_terminal() -> bool {
-    io::stdin().is_terminal() && io::stdout().is_terminal()
+/// Why there can be no screen, if there cannot.
+fn no_screen() -> Option<&'static str> {
+    if !io::stdin().is_terminal() || !io::stdout().is_terminal() {
+        return Some("the debugger's screen needs a terminal; without one, use --script FILE");
+    }
+    elis_host::is_dumb_terminal().then_some("the debugger's screen cannot be drawn with TERM=dumb; use --script FILE")
 }
 
 fn stand_in() -> RealHost {
@@ -161,7 +165,10 @@ impl SharedHost {
             host.without_files.replace(files.is_none().then(|| microcode.clone()));
             files.into_iter().for_each(|files| host.carry(microcode, files));
         });
-        session.with_engine(boot::engine(options.engine)).with_limit(options.limit())
+        session
+            .with_engine(boot::engine(options.engine))
+            .with_limit(options.limit())
+            .with_files_in_use(options.in_use.clone())
     }
 
     fn carry(&self, microcode: &Microcode, files: &BTreeMap<String, Arc<[u8]>>) {
@@ -190,6 +197,10 @@ impl FrontEnd for SharedHost {
             Some(Err(failure)) => Answer::Failed(failure.to_string()),
             _ => self.real.borrow_mut().serve(now, request),
         }
+    }
+
+    fn serve_draft(&mut self, now: Cycles, request: DraftRequest<'_>) -> Answer {
+        self.real.borrow_mut().serve_draft(now, request)
     }
 
     fn interrupt(&mut self, now: Cycles) -> bool {

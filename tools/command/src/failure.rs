@@ -73,12 +73,16 @@ impl Failure {
 
 /// Whether what goes to standard error may be coloured.
 pub fn wants_colour() -> bool {
-    io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+    io::stderr().is_terminal() && elis_host::wants_colour()
 }
 
 /// Writes to standard error. If that is closed, the run goes on all the same.
 pub fn remark(text: &str) {
     write!(io::stderr(), "{text}").ok();
+}
+
+pub fn warn(text: &str) {
+    remark(&format!("warning: {text}\n"));
 }
 
 /// Writes all of the text. A reader that has gone away is no error.

@@ -12,6 +12,7 @@ mod failure;
 mod installed;
 mod listen;
 mod options;
+mod outputs;
 mod pace;
 mod profile;
 mod releases;
@@ -32,7 +33,12 @@ pub fn main(built_in: &BuiltIn<'_>) -> ExitCode {
     dispatch(Options::from_arguments(), built_in).unwrap_or_else(Failure::report)
 }
 
-fn dispatch(Options { command, job, machine }: Options, built_in: &BuiltIn<'_>) -> Result<ExitCode, Failure> {
+fn dispatch(options: Options, built_in: &BuiltIn<'_>) -> Result<ExitCode, Failure> {
+    #[cfg(unix)]
+    elis_host::process::survive_size_limit()?;
+    let in_use = outputs::check(&options)?;
+    let Options { command, job, mut machine } = options;
+    machine.in_use = in_use;
     match command {
         None if job.is_empty() => return run::listen(&machine, built_in),
         None => return run::run(&job, &machine, built_in),

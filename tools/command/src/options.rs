@@ -9,7 +9,7 @@ use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueHint};
 use clap_complete::Shell;
 use elis_bench::{BENCHMARKS, Benchmark};
 use elis_emulator::{Cycles, EngineKind, Memory};
-use elis_image::is_source_name;
+use elis_output::is_source_name;
 use elis_text::Encoding;
 
 use crate::debug::DebugOptions;
@@ -139,6 +139,9 @@ pub struct MachineOptions {
     /// At exit, add each microinstruction's cycles to those in a file, for `elis profile` to report
     #[arg(long, global = true, value_name = "FILE", value_parser = PathBufValueParser::new().try_map(not_source))]
     pub counts: Option<PathBuf>,
+    /// The files that this command reads or will write, and that the debugger must leave alone.
+    #[arg(skip)]
+    pub in_use: Vec<PathBuf>,
 }
 
 impl MachineOptions {

@@ -1,6 +1,5 @@
 //! `elis profile`, and `--counts`.
 
-use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -10,12 +9,13 @@ use clap::Args;
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use elis_assembler::Microcode;
 use elis_emulator::Tally;
+use elis_output::Kind;
 use elis_profile::{CountsError, CountsFile, Profiler};
 
 use crate::boot::{self, BuiltIn};
 use crate::failure::{Failure, print};
 use crate::options::{Job, MachineOptions, not_source};
-use crate::run;
+use crate::{outputs, run};
 
 #[derive(Debug, Args)]
 pub struct ProfileOptions {
@@ -32,7 +32,7 @@ pub struct ProfileOptions {
     top: usize,
     /// Write the report to a file instead of standard error
     #[arg(short, long, value_name = "REPORT", value_parser = PathBufValueParser::new().try_map(not_source))]
-    output: Option<PathBuf>,
+    pub output: Option<PathBuf>,
 }
 
 pub fn profile(
@@ -42,16 +42,10 @@ pub fn profile(
 ) -> Result<ExitCode, Failure> {
     let image = Arc::new(boot::image(machine, built_in)?);
     let microcode = image.microcode();
-    let mut taken: Vec<&Path> = options.job.files.iter().map(Path::new).collect();
-    taken.extend([&machine.image, &machine.microcode, &machine.counts].into_iter().flatten().map(PathBuf::as_path));
-    for path in [&options.output, &options.flamegraph].into_iter().flatten() {
-        claim(path, &taken)?;
-        taken.push(path);
-    }
     let report = |tables: String, tally: &Tally, stream: &mut dyn io::Write| {
         let text = if options.coverage { tables + "\n" + &elis_profile::coverage(microcode, tally) } else { tables };
         match &options.output {
-            Some(path) => fs::write(path, text).map_err(Failure::io("write", path)),
+            Some(path) => outputs::write(Kind::Report, path, text),
             None => print(stream, &text),
         }
     };
@@ -74,19 +68,9 @@ pub fn profile(
     let covered = sums.as_ref().ok().and_then(Option::as_ref).unwrap_or(&tally);
     let reported = report(profile.tables(options.top), covered, &mut io::stderr());
     if let Some(path) = &options.flamegraph {
-        profile.flame_graph().and_then(|svg| fs::write(path, svg)).map_err(Failure::io("write", path))?;
+        outputs::write(Kind::Report, path, profile.flame_graph().map_err(Failure::io("write", path))?)?;
     }
     sums.and(reported).and(status)
-}
-
-/// Finds out before the run whether a file can be written, and is not needed for something else.
-fn claim(path: &Path, taken: &[&Path]) -> Result<(), Failure> {
-    File::options().append(true).create(true).open(path).map_err(Failure::io("write", path))?;
-    let is_same = |other: &&Path| fs::canonicalize(other).is_ok_and(|it| fs::canonicalize(path).ok() == Some(it));
-    if path.is_file() && taken.iter().any(is_same) {
-        return Err(Failure::file("write", path, "the command has another use for that file"));
-    }
-    Ok(())
 }
 
 /// The file that `--counts` names.

@@ -15,7 +15,7 @@ use elis_host::signal::{FORM_BEGINS, FORM_WANTED};
 use elis_image::Image;
 
 use crate::boot::{self, BuiltIn};
-use crate::failure::Failure;
+use crate::failure::{Failure, warn};
 use crate::listen::Keyboard;
 use crate::options::{Job, MachineOptions};
 use crate::pace::Pace;
@@ -76,10 +76,17 @@ pub fn execute_on(
 
     let start = Instant::now();
     let ending = run_to_end(machine, engine, &mut host, image, options);
-    let flushed = host.finish();
+    let flushed = finish(&mut host);
     let status = ending.and_then(|status| Ok(flushed.map(|()| status)?)).unwrap_or_else(Failure::report);
     stats::report(machine.counters(), start.elapsed(), options)?;
     Ok(status)
+}
+
+/// Writes out what is buffered, and names the files whose new contents go with the run.
+pub fn finish(host: &mut RealHost) -> io::Result<()> {
+    let flushed = host.finish();
+    host.unclosed().for_each(|path| warn(&format!("{path} keeps its old contents, since it was never closed")));
+    flushed
 }
 
 /// The real front end, with a job for TAO and the image's files, and a way to save images with those and its microcode.

@@ -1,13 +1,15 @@
 //! `--stats` and `--stats-json`.
 
+use std::io;
 use std::time::Duration;
-use std::{fs, io};
 
 use elis_emulator::Counters;
+use elis_output::Kind;
 use serde_json::Value;
 
 use crate::failure::{Failure, print};
 use crate::options::MachineOptions;
+use crate::outputs;
 
 pub fn report(counters: Counters, host_time: Duration, options: &MachineOptions) -> Result<(), Failure> {
     let seconds = |time: Duration| Value::from(time.as_nanos() as f64 / 1e9);
@@ -25,7 +27,7 @@ pub fn report(counters: Counters, host_time: Duration, options: &MachineOptions)
         print(io::stderr(), &lines.collect::<String>())?;
     }
     if let Some(path) = &options.stats_json {
-        fs::write(path, format!("{:#}\n", Value::from_iter(figures))).map_err(Failure::io("write", path))?;
+        outputs::write(Kind::Report, path, format!("{:#}\n", Value::from_iter(figures)))?;
     }
     Ok(())
 }

@@ -1,25 +1,23 @@
 //! `elis asm`, `elis disasm` and `elis bench`.
 
+use std::io;
 use std::path::{Path, PathBuf};
-use std::{fs, io};
 
 use elis_bench::{BENCHMARKS, Benchmark, Rig};
+use elis_output::Kind;
 
-use crate::assembly;
 use crate::boot::{self, BuiltIn};
 use crate::failure::{Failure, print};
 use crate::options::MachineOptions;
+use crate::{assembly, outputs};
 
 pub fn asm(sources: &[PathBuf], output: Option<&Path>, listing: bool, options: &MachineOptions) -> Result<(), Failure> {
     let microcode = assembly::assemble(sources, options)?;
     if let Some(path) = output {
-        let is_source = |full: PathBuf| {
-            microcode.files().iter().any(|file| fs::canonicalize(file.name()).is_ok_and(|it| it == full))
-        };
-        if fs::canonicalize(path).is_ok_and(is_source) {
-            return Err(Failure::file("write", path, "it is one of the source files"));
-        }
-        elis_image::write_atomically(path, &microcode.to_bytes()).map_err(Failure::io("write", path))?;
+        // A folder's order file may have named any file.
+        let read: Vec<PathBuf> = microcode.files().iter().map(|file| file.name().into()).collect();
+        Kind::ControlStore.check(path, &read).map_err(Failure::io("write", path))?;
+        outputs::write(Kind::ControlStore, path, microcode.to_bytes())?;
     }
     if listing { print(io::stdout(), &microcode.listing()) } else { Ok(()) }
 }

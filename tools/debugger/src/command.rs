@@ -206,7 +206,7 @@ impl Session {
         if text == "off" {
             return Ok("not tracing".into());
         }
-        self.trace = Some(Tracer::create(path(text), self.microcode().symbols())?);
+        self.trace = Some(Tracer::create(path(text), self.microcode().symbols(), &self.in_use)?);
         Ok(format!("tracing to {}", path(text)))
     }
 }

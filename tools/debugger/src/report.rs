@@ -29,6 +29,9 @@ pub(crate) fn result(program: &Program, machine: &Machine) -> String {
     let value = machine.get(symbols.register("value").map_or(Place::Register(0), |it| place::halves(it)[0]));
     match symbols.tag("cons").filter(|_| view.tag_name(value) == "multiple") {
         Some(_) if value.datum() == 0 => "no values".into(),
+        Some(cons) if machine.get(Place::MemoryCdr(value.datum())).tag() != cons => {
+            view.print(machine.get(Place::MemoryCar(value.datum())), VALUE_WIDTH)
+        }
         Some(cons) => format!("the values {}", view.print(Word::new(cons, value.datum()), VALUE_WIDTH)),
         None => view.print(value, VALUE_WIDTH),
     }

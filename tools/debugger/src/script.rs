@@ -27,8 +27,9 @@ pub enum Ending {
 /// Brings the session to its first stop, and carries out each line. An error names the file and the line.
 pub fn run_script(session: &mut Session, path: &Path, encoding: Option<Encoding>) -> Result<Ending, Error> {
     let name = path.display().to_string();
-    let script = File::open(path).and_then(|file| Ok(elis_text::read(file, encoding, MOST_MEGABYTES)?));
-    let script = script.map_err(|error| Error::io("read", &name, &error))?;
+    let script = File::open(path).and_then(|file| Ok(elis_text::read_with_doubt(file, encoding, MOST_MEGABYTES)?));
+    let (script, doubt) = script.map_err(|error| Error::io("read", &name, &error))?;
+    doubt.inspect(|doubt| session.history.world_mut().warn(&doubt.about(&name)));
     let mut was_interrupted = false;
     settle(session)?;
     match session.reason {

@@ -1,5 +1,7 @@
 //! One machine under the debugger.
 
+use std::path::PathBuf;
+
 use elis_assembler::Microcode;
 use elis_emulator::{Address, AddressSet, Cycles, Engine, EngineKind, FrontEnd, Machine, Place, Word};
 use elis_inspect::{Layout, View};
@@ -41,6 +43,7 @@ pub struct Session {
     pub(crate) earlier: Vec<(Place, Word)>,
     pub(crate) has_quit: bool,
     pub(crate) carried: Carried,
+    pub(crate) in_use: Vec<PathBuf>,
 }
 
 impl Session {
@@ -61,6 +64,7 @@ impl Session {
             trace: None,
             earlier: Vec::new(),
             has_quit: false,
+            in_use: Vec::new(),
             carried: Carried::default(),
         }
     }
@@ -166,6 +170,11 @@ impl Session {
             [] => self.execute(&format!("break {address}")),
             _ => self.execute(&format!("delete {}", numbers.join(" "))),
         }
+    }
+
+    /// Names the files that `save` and `trace` must leave alone, whatever they hold.
+    pub fn with_files_in_use(self, in_use: Vec<PathBuf>) -> Session {
+        Session { in_use, ..self }
     }
 
     /// Ends the trace, if one is being written.

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use elis_assembler::Microcode;
 use elis_emulator::{ARCHITECTURE_VERSION, Machine};
+use elis_output::Kind;
 use serde::{Deserialize, Serialize};
 
 use crate::error::Error;
@@ -55,6 +56,9 @@ impl Session {
     }
 
     pub(crate) fn save(&self, path: &str) -> Result<(), Error> {
+        let tracing = self.trace.as_ref().map(|trace| trace.path.as_str().into());
+        let in_use: Vec<_> = self.in_use.iter().cloned().chain(tracing).collect();
+        Kind::Snapshot.check(Path::new(path), &in_use).map_err(|error| Error::io("write", path, &error))?;
         let body = Body {
             microcode: self.microcode().to_bytes(),
             machine: self.machine.dump(),
@@ -67,7 +71,7 @@ impl Session {
         let body = postcard::to_stdvec(&(body, tail)).expect("every collection knows its length");
         let header = [VERSION, ARCHITECTURE_VERSION, body.len() as u32, crc32fast::hash(&body)].map(u32::to_le_bytes);
         let bytes = [MAGIC, header.as_flattened(), &body].concat();
-        elis_image::write_atomically(Path::new(path), &bytes).map_err(|error| Error::io("write", path, &error))
+        elis_output::write_atomically(Path::new(path), &bytes).map_err(|error| Error::io("write", path, &error))
     }
 
     pub(crate) fn restore(&mut self, path: &str) -> Result<(), Error> {

@@ -1,10 +1,11 @@
 //! The file that `trace` is writing.
 
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use elis_assembler::Symbols;
 use elis_emulator::{Cycle, Machine};
+use elis_output::Kind;
 use elis_profile::Trace;
 
 use crate::error::Error;
@@ -19,13 +20,14 @@ self_cell::self_cell! {
 }
 
 pub(crate) struct Tracer {
-    path: String,
+    pub path: String,
     log: Log,
     failure: Option<io::Error>,
 }
 
 impl Tracer {
-    pub fn create(path: &str, symbols: &Symbols) -> Result<Tracer, Error> {
+    pub fn create(path: &str, symbols: &Symbols, in_use: &[PathBuf]) -> Result<Tracer, Error> {
+        Kind::Report.check(Path::new(path), in_use).map_err(|error| Error::io("write", path, &error))?;
         let log = Log::try_new(symbols.clone(), |symbols| Trace::create(Path::new(path), symbols));
         Ok(Tracer { path: path.into(), log: log.map_err(|error| Error::io("write", path, &error))?, failure: None })
     }

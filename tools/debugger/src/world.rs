@@ -1,8 +1,8 @@
 //! The front end that a session's machine has. It is asked about each cycle once: replays never reach it.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::{BTreeSet, HashMap, VecDeque};
 
-use elis_emulator::{Answer, Channel, Cycles, FrontEnd, OpenMode, Request};
+use elis_emulator::{Answer, Channel, Cycles, DraftRequest, FrontEnd, OpenMode, Request};
 
 /// The most console text that is kept. Beyond it, the older half goes.
 const TRANSCRIPT_BYTES: usize = 16 << 20;
@@ -21,7 +21,10 @@ pub enum Console {
 /// What the machine did to a channel, as far as it must be undone when the future is dropped.
 enum Use {
     Opened(OpenMode, Box<str>),
+    Drafted(Box<str>),
     Read(char),
+    /// Only to a draft.
+    Wrote(Box<str>),
     Closed,
 }
 
@@ -38,6 +41,7 @@ pub(crate) struct World {
     unread: HashMap<Channel, VecDeque<char>>,
     /// The host's channels for files that were closed in such a future.
     reopened: HashMap<Channel, Channel>,
+    drafts: BTreeSet<Channel>,
     /// Whether the host's Ctrl-C came while the machine waited for input.
     was_interrupted: bool,
     is_mid_line: bool,
@@ -58,6 +62,7 @@ impl World {
             uses: Vec::new(),
             unread: HashMap::new(),
             reopened: HashMap::new(),
+            drafts: BTreeSet::new(),
             was_interrupted: false,
             is_mid_line: false,
         }
@@ -88,24 +93,31 @@ impl World {
         self.host.serve(now, Request::Write(Channel::OUTPUT, &format!("{start}{lines}\n")))
     }
 
+    pub fn warn(&mut self, text: &str) {
+        self.host.serve(Cycles(0), Request::Write(Channel::ERROR, &format!("warning: {text}\n")));
+    }
+
     /// Starts afresh for another machine, whose console shows `text`.
     pub fn restart(&mut self, arguments: Vec<String>, text: String) {
         (self.arguments, self.text) = (arguments, text);
         self.marks.clear();
         self.uses.clear();
+        self.drafts.clear();
     }
 
-    /// Puts back the input that was read from cycle `now` on, and opens again the files that were closed.
+    /// Puts back the input that was read from cycle `now` on, opens again the files that were closed, and takes back
+    /// what was written to drafts.
     pub fn forget_after(&mut self, now: Cycles) {
         self.text.truncate(self.transcript(now).len());
         self.marks.truncate(self.marks.partition_point(|&(cycle, _)| cycle < now));
         let dropped = self.uses.split_off(self.uses.partition_point(|&(cycle, ..)| cycle < now));
-        let mut closed = Vec::new();
+        let (mut closed, mut redrafted) = (Vec::new(), BTreeSet::new());
         for (_, channel, used) in dropped.into_iter().rev() {
             match used {
                 Use::Read(_) if channel == Channel::INPUT && self.console == Console::Own => {}
                 Use::Read(character) => self.unread.entry(channel).or_default().push_front(character),
-                Use::Closed => closed.push(channel),
+                Use::Closed if !self.drafts.contains(&channel) => closed.push(channel),
+                Use::Closed | Use::Wrote(_) | Use::Drafted(_) => _ = redrafted.insert(channel),
                 Use::Opened(..) => {
                     self.ask(now, channel, Request::Close);
                     self.unread.remove(&channel);
@@ -113,6 +125,21 @@ impl World {
             }
         }
         closed.into_iter().for_each(|channel| self.reopen(now, channel));
+        redrafted.into_iter().for_each(|channel| self.redraft(now, channel));
+    }
+
+    /// Abandons a draft and, unless it was opened in the future, begins it again with the text that it had by now.
+    fn redraft(&mut self, now: Cycles, channel: Channel) {
+        self.host.serve_draft(now, DraftRequest::Abandon(self.at_host(channel)));
+        let mut uses = self.uses.iter().filter(|(_, other, _)| *other == channel).map(|(.., used)| used);
+        let Some(Use::Drafted(path)) = uses.next() else { return };
+        let Answer::Number(number) = self.host.serve_draft(now, DraftRequest::Open(path)) else { return };
+        for used in uses {
+            if let Use::Wrote(text) = used {
+                self.host.serve(now, Request::Write(Channel(number), text));
+            }
+        }
+        self.reopened.insert(channel, Channel(number));
     }
 
     /// Opens a file to be added to, or to be read on from where the machine has got to.
@@ -129,7 +156,11 @@ impl World {
     }
 
     fn ask<'a>(&mut self, now: Cycles, channel: Channel, request: impl FnOnce(Channel) -> Request<'a>) -> Answer {
-        self.host.serve(now, request(self.reopened.get(&channel).copied().unwrap_or(channel)))
+        self.host.serve(now, request(self.at_host(channel)))
+    }
+
+    fn at_host(&self, channel: Channel) -> Channel {
+        self.reopened.get(&channel).copied().unwrap_or(channel)
     }
 
     fn read(&mut self, now: Cycles, channel: Channel) -> Answer {
@@ -178,7 +209,12 @@ impl FrontEnd for World {
                 }
                 answer
             }
-            Request::Write(channel, text) => self.ask(now, channel, |channel| Request::Write(channel, text)),
+            Request::Write(channel, text) => {
+                if self.drafts.contains(&channel) {
+                    self.uses.push((now, channel, Use::Wrote(text.into())));
+                }
+                self.ask(now, channel, |channel| Request::Write(channel, text))
+            }
             Request::Flush(channel) => self.ask(now, channel, Request::Flush),
             Request::Close(channel) => {
                 self.uses.push((now, channel, Use::Closed));
@@ -197,6 +233,24 @@ impl FrontEnd for World {
             }
             Request::Edit(_) if self.console == Console::Own => Answer::Failed("the debugger has the screen".into()),
             _ => self.host.serve(now, request),
+        }
+    }
+
+    fn serve_draft(&mut self, now: Cycles, request: DraftRequest<'_>) -> Answer {
+        match request {
+            DraftRequest::Open(path) => {
+                let answer = self.host.serve_draft(now, request);
+                if let Answer::Number(number) = answer {
+                    self.uses.push((now, Channel(number), Use::Drafted(path.into())));
+                    self.drafts.insert(Channel(number));
+                }
+                answer
+            }
+            DraftRequest::Abandon(channel) => {
+                self.uses.push((now, channel, Use::Closed));
+                self.host.serve_draft(now, DraftRequest::Abandon(self.at_host(channel)))
+            }
+            other => self.serve(now, other.plain()),
         }
     }
 
