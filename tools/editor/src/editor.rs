@@ -8,16 +8,15 @@ use std::time::Duration;
 use crossterm::event::{self, DisableBracketedPaste, Event, KeyCode, KeyModifiers};
 use crossterm::terminal::{self, Clear, ClearType};
 use crossterm::{cursor, execute, style::Print};
-use reedline::{ColumnarMenu, EditCommand, FileBackedHistory, MenuBuilder, Reedline, ReedlineMenu, Signal};
+use reedline::{ColumnarMenu, EditCommand, MenuBuilder, Reedline, ReedlineMenu, Signal};
 use unicode_width::UnicodeWidthStr;
 
 use crate::colour::Uncoloured;
 use crate::draft::{Draft, Shared};
-use crate::folders::history_file;
+use crate::history::History;
 use crate::keys::{Keys, MENU, key_is_waiting};
 use crate::prompt::LastLine;
 
-const HISTORY_ENTRIES: usize = 2000;
 /// How often an idle editor looks at the interrupt flag unasked. Keys and `watch` wake it at once.
 const GLANCE: Duration = Duration::from_secs(3600);
 
@@ -34,6 +33,7 @@ pub struct Editor {
     /// Answers to a program stay out of the history.
     lines: Reedline,
     draft: Shared,
+    history: History,
     is_editing: Arc<AtomicBool>,
     is_gone: Arc<AtomicBool>,
 }
@@ -44,7 +44,7 @@ impl Editor {
     /// If they are not a terminal that it can draw on, the error holds what was typed while it was finding out.
     pub fn open(interrupt: &Arc<AtomicBool>) -> Result<Editor, Vec<Typed>> {
         let is_terminal = io::stdin().is_terminal() && io::stdout().is_terminal() && io::stderr().is_terminal();
-        if !is_terminal || std::env::var_os("TERM").is_some_and(|name| name == "dumb") {
+        if !is_terminal || elis_host::is_dumb_terminal() {
             return Err(Vec::new());
         }
         let (is_editing, is_gone) = (Arc::<AtomicBool>::default(), Arc::<AtomicBool>::default());
@@ -58,37 +58,35 @@ impl Editor {
         let basic = |is_lisp| {
             Reedline::create()
                 .with_edit_mode(Box::new(Keys::new(draft.clone(), is_lisp)))
-                .with_ansi_colors(std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()))
+                .with_ansi_colors(elis_host::wants_colour())
                 .with_break_signal(Arc::clone(interrupt))
                 .with_poll_interval(GLANCE)
                 .use_bracketed_paste(true)
         };
         let menu = ColumnarMenu::default().with_name(MENU).with_marker("");
-        let mut forms = basic(true)
+        let forms = basic(true)
             .with_highlighter(Box::new(draft.clone()))
             .with_validator(Box::new(draft.clone()))
             .with_completer(Box::new(draft.clone()))
             .with_menu(ReedlineMenu::EngineCompleter(Box::new(menu)))
             .with_quick_completions(true)
             .with_partial_completions(true);
-        // Without a file, the history lasts as long as the listener. A device or a pipe might never end.
-        let path = history_file().filter(|path| path.is_file() || !path.exists());
-        if let Some(history) = path.and_then(|path| FileBackedHistory::with_file(HISTORY_ENTRIES, path).ok()) {
-            forms = forms.with_history(Box::new(history));
-        }
+        let (forms, history) = History::attach(forms);
         let lines = basic(false).with_highlighter(Box::new(Uncoloured));
-        Ok(Editor { forms, lines, draft, is_editing, is_gone })
+        Ok(Editor { forms, lines, draft, history, is_editing, is_gone })
     }
 
     /// Edits Lisp until it is whole. `prompt` is what the cursor's line already shows, and Tab offers `names`.
     pub fn read_form(&mut self, prompt: &str, names: Vec<String>) -> Typed {
         self.draft.get().names = names;
+        self.warn();
         // Ctrl-C drops the form, of which the program has seen nothing.
         let mut typed = self.read(prompt, true);
         while typed == Typed::Interrupt {
             typed = self.read(prompt, true);
         }
-        self.forms.sync_history().ok();
+        self.history.save(&mut self.forms);
+        self.warn();
         typed
     }
 
@@ -112,13 +110,21 @@ impl Editor {
         self.is_gone.load(Ordering::SeqCst)
     }
 
+    /// The warnings take the prompt's line, and the editor draws that again below them.
+    fn warn(&mut self) {
+        for warning in std::mem::take(&mut self.history.warnings) {
+            self.erase_prompt();
+            execute!(io::stderr(), Print(format!("warning: {warning}\n"))).ok();
+        }
+    }
+
     /// A terminal that fails has no more to give.
     fn read(&mut self, prompt: &str, is_lisp: bool) -> Typed {
         if self.is_gone() { Typed::End } else { self.edit(prompt, is_lisp).unwrap_or(Typed::End) }
     }
 
     fn edit(&mut self, prompt: &str, is_lisp: bool) -> io::Result<Typed> {
-        let _borrowed = Borrowed::new(&self.is_editing)?;
+        let mut _borrowed = Borrowed::new(&self.is_editing)?;
         let names = std::mem::take(&mut self.draft.get().names);
         *self.draft.get() = Draft { names, is_typed_ahead: key_is_waiting(), ..Draft::default() };
         // A line that has wrapped cannot be drawn again from its start.
@@ -139,7 +145,11 @@ impl Editor {
                 // Ctrl-Z is the only key that is bound to a command of the host.
                 _ => {
                     #[cfg(unix)]
-                    crate::watch::suspend();
+                    {
+                        drop(_borrowed);
+                        elis_host::process::suspend();
+                        _borrowed = Borrowed::new(&self.is_editing)?;
+                    }
                 }
             }
         }
@@ -153,7 +163,16 @@ impl Borrowed<'_> {
     fn new(is_editing: &AtomicBool) -> io::Result<Borrowed<'_>> {
         is_editing.store(true, Ordering::SeqCst);
         let borrowed = Borrowed(is_editing);
-        terminal::enable_raw_mode().map(|()| borrowed)
+        terminal::enable_raw_mode()?;
+        // After half an escape sequence, such as Alt-[, crossterm reads again without asking whether there is more.
+        #[cfg(unix)]
+        {
+            use rustix::termios::{OptionalActions, SpecialCodeIndex, tcgetattr, tcsetattr};
+            let mut modes = tcgetattr(io::stdin())?;
+            modes.special_codes[SpecialCodeIndex::VMIN] = 0;
+            tcsetattr(io::stdin(), OptionalActions::Now, &modes)?;
+        }
+        Ok(borrowed)
     }
 }
 

@@ -13,9 +13,10 @@ pub fn init_file() -> Option<PathBuf> {
 
 /// The path is absolute, as the listener may change its folder. There is none if `ELIS_HISTORY` is empty.
 pub fn history_file() -> Option<PathBuf> {
-    let usual = || {
-        let folders = choose_base_strategy().ok()?;
-        Some(folders.state_dir().unwrap_or_else(|| folders.data_dir()).join("elis").join("history"))
-    };
-    std::path::absolute(env::var_os("ELIS_HISTORY").map(PathBuf::from).or_else(usual)?).ok()
+    std::path::absolute(env::var_os("ELIS_HISTORY").map(PathBuf::from).or_else(usual_history_file)?).ok()
+}
+
+pub fn usual_history_file() -> Option<PathBuf> {
+    let folders = choose_base_strategy().ok()?;
+    Some(folders.state_dir().unwrap_or_else(|| folders.data_dir()).join("elis").join("history"))
 }

@@ -26,11 +26,13 @@ pub struct Keys {
     draft: Shared,
     is_lisp: bool,
     follows_return: bool,
+    /// The keys since a `[`, if they have come all at once.
+    burst: String,
 }
 
 impl Keys {
     pub fn new(draft: Shared, is_lisp: bool) -> Keys {
-        Keys { emacs: Emacs::default(), draft, is_lisp, follows_return: false }
+        Keys { emacs: Emacs::default(), draft, is_lisp, follows_return: false, burst: String::new() }
     }
 
     /// What a key does, where that is not `reedline`'s usual.
@@ -39,6 +41,9 @@ impl Keys {
         let (is_pasted, was_typed_ahead) = (key_is_waiting(), draft.is_typed_ahead);
         draft.is_typed_ahead &= is_pasted;
         let follows_return = std::mem::replace(&mut self.follows_return, code == KeyCode::Enter && is_pasted);
+        if let Some(length) = ends_cursor_report(&mut self.burst, code, is_pasted) {
+            return Some(ReedlineEvent::Edit(vec![EditCommand::Backspace; length]));
+        }
         let is_in_form = self.is_lisp && !draft.is_searching;
         Some(match (modifiers, code) {
             (CONTROL, KeyCode::Char('j')) if follows_return => ReedlineEvent::None,
@@ -73,6 +78,19 @@ impl EditMode for Keys {
     fn edit_mode(&self) -> PromptEditMode {
         PromptEditMode::Emacs
     }
+}
+
+/// A report of the cursor's place arrives as keys, such as `[3;8R`, if its Esc came alone or ended some other sequence.
+/// At its last key, this says how many of the others to take back.
+fn ends_cursor_report(burst: &mut String, code: KeyCode, is_followed: bool) -> Option<usize> {
+    let before = std::mem::take(burst);
+    match code.as_char()? {
+        '[' if is_followed => burst.push('['),
+        key @ ('0'..='9' | ';') if is_followed && !before.is_empty() => *burst = format!("{before}{key}"),
+        'R' if before.contains(';') && before.len() >= "[1;1".len() => return Some(before.len()),
+        _ => {}
+    }
+    None
 }
 
 fn insert(text: String) -> ReedlineEvent {

@@ -2,13 +2,15 @@
 //!
 //! An [`Editor`] borrows the terminal for one form or one plain line at a time, so that whatever runs in between finds
 //! it as a shell would leave it. `syntax` cuts text into tokens; `indent`, `colour` and `complete` work from those.
-//! `keys` says what each key does, and `watch` sees to a terminal that goes away and to signals that end the process.
+//! `keys` says what each key does, `history` looks after that file, and `watch` sees to a terminal that goes away and
+//! to signals that end the process.
 
 mod colour;
 mod complete;
 mod draft;
 mod editor;
 mod folders;
+mod history;
 mod indent;
 mod keys;
 mod prompt;

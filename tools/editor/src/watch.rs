@@ -7,8 +7,9 @@ use std::thread;
 use std::time::Duration;
 
 use crossterm::terminal::is_raw_mode_enabled;
+use elis_host::process::{Held, heeded, was_for_editor};
 use rustix::event::{PollFd, PollFlags, poll};
-use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGWINCH};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGWINCH};
 use signal_hook::iterator::Signals;
 use signal_hook::low_level::{emulate_default_handler, raise};
 
@@ -17,14 +18,16 @@ const GRACE: Duration = Duration::from_millis(500);
 
 /// Sets `is_gone`, and then `interrupt`, when the terminal hangs up.
 pub fn start(interrupt: Arc<AtomicBool>, is_editing: Arc<AtomicBool>, is_gone: Arc<AtomicBool>) -> io::Result<()> {
-    let mut signals = Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM])?;
+    let mut signals = Signals::new(heeded(&[SIGHUP, SIGINT, SIGQUIT, SIGTERM]))?;
+    let held = Held::new(&[SIGHUP, SIGQUIT, SIGTERM])?;
     thread::Builder::new().spawn(move || {
+        let _held = held;
         let mut signals = signals.forever().inspect(|&signal| {
             if signal == SIGINT && is_editing.load(Ordering::SeqCst) {
                 wake_editor();
             }
         });
-        let Some(signal) = signals.find(|&signal| signal != SIGINT) else { return };
+        let Some(signal) = signals.find(|&signal| signal != SIGINT && !was_for_editor(signal)) else { return };
         if is_editing.load(Ordering::SeqCst) {
             // The editor draws on standard error. Holding that keeps it from undoing this.
             std::mem::forget(io::stderr().lock());
@@ -53,9 +56,4 @@ pub fn start(interrupt: Arc<AtomicBool>, is_editing: Arc<AtomicBool>, is_gone: A
 /// Makes it look at the interrupt flag. Apart from a key, a change of size is all that ends its wait.
 fn wake_editor() {
     raise(SIGWINCH).ok();
-}
-
-/// Stops the process until the shell continues it.
-pub fn suspend() {
-    raise(SIGTSTP).ok();
 }

@@ -19,7 +19,7 @@ pub const MOTIONS: [(char, &str, &str); 7] = [
 ];
 
 const OTHERS: [(&str, &str); 14] = [
-    ("Ctrl-C", "stop the machine"),
+    ("Ctrl-C", "stop the machine; Ctrl-Z suspends the debugger"),
     ("t", "toggle a breakpoint on the selected or current line"),
     (":", "type a command; Tab completes, ↑ recalls"),
     ("i", "type to the machine's console; Esc leaves"),

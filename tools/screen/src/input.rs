@@ -1,9 +1,6 @@
-//! Waiting for the user, a signal or the loss of the terminal, with no timer and no second thread.
+//! Waiting for the user, a signal or the loss of the terminal, with no second thread.
 
-use std::io;
-use std::time::Duration;
-
-use crossterm::event::{self, Event};
+use crossterm::event::Event;
 
 pub use system::Listener;
 
@@ -11,17 +8,12 @@ pub use system::Listener;
 pub enum Heard {
     /// There are none if the wait was for a new size, or was not to block.
     Events(Vec<Event>),
+    /// The process has been continued after a stop, so the terminal is as the shell left it.
+    #[cfg_attr(not(unix), expect(dead_code))]
+    Continued,
     /// The process has been told to end by this signal, or has lost its terminal.
+    #[cfg_attr(not(unix), expect(dead_code))]
     End(i32),
-}
-
-/// Takes what has been typed. Crossterm reads nothing at all when it is given no time.
-fn typed() -> io::Result<Vec<Event>> {
-    let mut events = Vec::new();
-    while event::poll(Duration::from_millis(4))? {
-        events.push(event::read()?);
-    }
-    Ok(events)
 }
 
 #[cfg(unix)]
@@ -30,13 +22,19 @@ mod system {
     use std::os::unix::net::UnixStream;
     use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
     use std::sync::{Arc, OnceLock};
+    use std::time::Duration;
 
     use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
+    use elis_host::process::{self, Held, heeded};
     use rustix::event::{PollFd, PollFlags, Timespec, poll};
-    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGWINCH};
+    use rustix::io::retry_on_intr;
+    use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGWINCH};
     use signal_hook::{flag, low_level};
 
-    use super::{Heard, typed};
+    use super::Heard;
+    use crate::keyboard::Keyboard;
+
+    const FATAL: [i32; 3] = [SIGHUP, SIGQUIT, SIGTERM];
 
     /// A handler cannot be taken away, so these last as long as the process.
     struct Signals {
@@ -44,22 +42,21 @@ mod system {
         bell: UnixStream,
         fatal: Arc<AtomicUsize>,
         interrupt: Arc<AtomicBool>,
-        /// While this is set, a fatal signal does what it usually does.
-        off_screen: Arc<AtomicBool>,
+        continued: Arc<AtomicBool>,
     }
 
     impl Signals {
         fn register() -> io::Result<Signals> {
             let (bell, rope) = UnixStream::pair()?;
             bell.set_nonblocking(true)?;
-            let signals =
-                Signals { bell, fatal: Arc::default(), interrupt: Arc::default(), off_screen: Arc::default() };
-            for signal in [SIGHUP, SIGQUIT, SIGTERM] {
-                flag::register_conditional_default(signal, Arc::clone(&signals.off_screen))?;
-                flag::register_usize(signal, Arc::clone(&signals.fatal), signal as usize)?;
-            }
-            flag::register(SIGINT, Arc::clone(&signals.interrupt))?;
-            for signal in [SIGHUP, SIGQUIT, SIGTERM, SIGINT, SIGWINCH] {
+            let signals = Signals { bell, fatal: Arc::default(), interrupt: Arc::default(), continued: Arc::default() };
+            for signal in heeded(&[SIGHUP, SIGQUIT, SIGTERM, SIGINT]).into_iter().chain([SIGCONT, SIGWINCH]) {
+                match signal {
+                    SIGINT => _ = flag::register(signal, Arc::clone(&signals.interrupt))?,
+                    SIGCONT => _ = flag::register(signal, Arc::clone(&signals.continued))?,
+                    SIGWINCH => {}
+                    _ => _ = flag::register_usize(signal, Arc::clone(&signals.fatal), signal as usize)?,
+                }
                 low_level::pipe::register(signal, rope.try_clone()?)?;
             }
             Ok(signals)
@@ -67,39 +64,72 @@ mod system {
     }
 
     /// While this lives, fatal signals are heard instead of obeyed.
-    pub struct Listener(&'static Signals);
+    pub struct Listener {
+        signals: &'static Signals,
+        _held: Held,
+    }
 
     impl Listener {
         pub fn new() -> io::Result<Listener> {
             static SIGNALS: OnceLock<io::Result<Signals>> = OnceLock::new();
+            let held = Held::new(&FATAL)?;
             let signals = SIGNALS.get_or_init(Signals::register).as_ref().map_err(io::Error::other)?;
+            signals.fatal.store(0, Ordering::SeqCst);
             signals.interrupt.store(false, Ordering::SeqCst);
-            signals.off_screen.store(false, Ordering::SeqCst);
-            Ok(Listener(signals))
+            signals.continued.store(false, Ordering::SeqCst);
+            Ok(Listener { signals, _held: held })
         }
 
-        /// Crossterm is asked only when there is something to read, since it takes a lost terminal for a quiet one.
         pub fn wait(&self, block: bool) -> io::Result<Heard> {
-            let (keyboard, mut bell) = (io::stdin(), &self.0.bell);
-            let mut sources = [PollFd::new(&keyboard, PollFlags::IN), PollFd::new(&self.0.bell, PollFlags::IN)];
+            let (keyboard, mut bell) = (io::stdin(), &self.signals.bell);
+            let mut sources = [PollFd::new(&keyboard, PollFlags::IN), PollFd::new(&self.signals.bell, PollFlags::IN)];
             match poll(&mut sources, (!block).then_some(&Timespec { tv_sec: 0, tv_nsec: 0 })) {
                 Ok(_) | Err(rustix::io::Errno::INTR) => {}
                 Err(error) => return Err(error.into()),
             }
             while bell.read(&mut [0; 64]).is_ok_and(|count| count > 0) {}
             let state = sources[0].revents();
-            let mut events = match self.0.fatal.load(Ordering::SeqCst) {
-                0 if state.intersects(PollFlags::HUP | PollFlags::ERR | PollFlags::NVAL) => {
+            let mut events = match self.fatal() {
+                Some(signal) => return Ok(Heard::End(signal)),
+                None if state.intersects(PollFlags::HUP | PollFlags::ERR | PollFlags::NVAL) => {
                     return Ok(Heard::End(SIGHUP));
                 }
-                0 if state.contains(PollFlags::IN) => typed()?,
-                0 => Vec::new(),
-                signal => return Ok(Heard::End(signal as i32)),
+                None if self.signals.continued.swap(false, Ordering::SeqCst) => return Ok(Heard::Continued),
+                None if state.contains(PollFlags::IN) => self.typed()?,
+                None => Vec::new(),
             };
-            if self.0.interrupt.swap(false, Ordering::SeqCst) {
+            if self.signals.interrupt.swap(false, Ordering::SeqCst) {
                 events.push(Event::Key(KeyEvent::new(KeyCode::Char('c'), KeyModifiers::CONTROL)));
             }
             Ok(Heard::Events(events))
+        }
+
+        /// Takes what has been typed, and waits a moment for the rest of an event.
+        fn typed(&self) -> io::Result<Vec<Event>> {
+            let (input, mut keyboard, mut bytes) = (io::stdin(), Keyboard::default(), [0; 4096]);
+            let is_ready = |patience: Duration| {
+                let limit = Timespec::try_from(patience).ok();
+                retry_on_intr(|| poll(&mut [PollFd::new(&input, PollFlags::IN)], limit.as_ref())).map(|ready| ready > 0)
+            };
+            while self.fatal().is_none() && is_ready(keyboard.patience().unwrap_or_default())? {
+                match retry_on_intr(|| rustix::io::read(&input, &mut bytes)) {
+                    Ok(0) | Err(rustix::io::Errno::AGAIN) => break,
+                    count => bytes[..count?].iter().for_each(|&byte| keyboard.take_in(byte)),
+                }
+            }
+            keyboard.give_up();
+            Ok(keyboard.events)
+        }
+
+        fn fatal(&self) -> Option<i32> {
+            Some(self.signals.fatal.load(Ordering::SeqCst) as i32).filter(|&signal| signal != 0)
+        }
+
+        /// Stops until the shell continues the job. Returns the signal, if it did so only to end it.
+        pub fn suspend(&self) -> Option<i32> {
+            process::suspend();
+            self.signals.continued.store(false, Ordering::SeqCst);
+            self.fatal()
         }
 
         /// Ends the process as the signal would have.
@@ -107,19 +137,16 @@ mod system {
             low_level::emulate_default_handler(signal)
         }
     }
-
-    impl Drop for Listener {
-        fn drop(&mut self) {
-            self.0.off_screen.store(true, Ordering::SeqCst);
-        }
-    }
 }
 
 #[cfg(not(unix))]
 mod system {
     use std::io;
+    use std::time::Duration;
 
-    use super::{Heard, typed};
+    use crossterm::event;
+
+    use super::Heard;
 
     pub struct Listener;
 
@@ -129,7 +156,15 @@ mod system {
         }
 
         pub fn wait(&self, block: bool) -> io::Result<Heard> {
-            Ok(Heard::Events(if block { vec![crossterm::event::read()?] } else { typed()? }))
+            let mut events = if block { vec![event::read()?] } else { Vec::new() };
+            while event::poll(Duration::ZERO)? {
+                events.push(event::read()?);
+            }
+            Ok(Heard::Events(events))
+        }
+
+        pub fn suspend(&self) -> Option<i32> {
+            None
         }
 
         pub fn obey(self, signal: i32) -> io::Result<()> {

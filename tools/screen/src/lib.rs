@@ -10,6 +10,8 @@ mod draw;
 mod events;
 mod help;
 mod input;
+#[cfg(unix)]
+mod keyboard;
 mod layout;
 mod list;
 mod panes;
@@ -25,7 +27,7 @@ mod theme;
 
 use std::io;
 
-use crossterm::event::{Event, MouseEventKind};
+use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers, MouseEventKind};
 use elis_debugger::{Session, Status};
 use ratatui::buffer::Buffer;
 
@@ -66,11 +68,24 @@ fn converse(session: &mut Session, screen: &mut Screen, listener: &Listener) -> 
         })?;
         let mut events = match listener.wait(session.status() != Status::Running)? {
             Heard::Events(events) => events,
+            Heard::Continued => {
+                drop(terminal);
+                terminal = Borrowed::new()?;
+                continue;
+            }
             Heard::End(signal) => return Ok(Some(signal)),
         };
         events.retain(|event| !matches!(event, Event::Mouse(mouse) if mouse.kind == MouseEventKind::Moved));
         // Keys that came together act as if each had waited for its picture, unless a long run is under way.
         for (index, event) in events.iter().enumerate() {
+            if *event == Event::Key(KeyEvent::new(KeyCode::Char('z'), KeyModifiers::CONTROL)) {
+                drop(terminal);
+                if let Some(signal) = listener.suspend() {
+                    return Ok(Some(signal));
+                }
+                terminal = Borrowed::new()?;
+                continue;
+            }
             let was_stopped = session.status() != Status::Running;
             if index > 0 && screen.mode == screen::Mode::Keys {
                 screen.draw(session, &mut Buffer::empty(area));

@@ -8,6 +8,7 @@ use crossterm::event::{DisableBracketedPaste, DisableMouseCapture, EnableBracket
 use crossterm::terminal::{EnterAlternateScreen, LeaveAlternateScreen, disable_raw_mode, enable_raw_mode};
 use crossterm::{cursor, execute};
 use ratatui::backend::CrosstermBackend;
+use ratatui::buffer::{Buffer, CellDiffOption};
 use ratatui::{Frame, Terminal};
 
 static BORROWED: AtomicBool = AtomicBool::new(false);
@@ -15,6 +16,8 @@ static BORROWED: AtomicBool = AtomicBool::new(false);
 /// The terminal in raw mode, on its alternate screen. Dropping this, or a panic anywhere, gives it back.
 pub struct Borrowed {
     terminal: Option<Terminal<CrosstermBackend<BufWriter<Stdout>>>>,
+    /// The rows that showed a glyph made of several characters.
+    unsure_rows: Vec<usize>,
 }
 
 impl Borrowed {
@@ -28,7 +31,7 @@ impl Borrowed {
                 report(panic);
             }));
         });
-        let mut borrowed = Borrowed { terminal: None };
+        let mut borrowed = Borrowed { terminal: None, unsure_rows: Vec::new() };
         BORROWED.store(true, Ordering::SeqCst);
         enable_raw_mode()?;
         execute!(io::stdout(), EnterAlternateScreen, EnableMouseCapture, EnableBracketedPaste)?;
@@ -38,8 +41,27 @@ impl Borrowed {
     }
 
     pub fn draw(&mut self, draw: impl FnOnce(&mut Frame)) -> io::Result<()> {
+        let draw = |frame: &mut Frame| {
+            draw(frame);
+            self.unsure_rows = redraw_rows(frame.buffer_mut(), &self.unsure_rows);
+        };
         self.terminal.as_mut().map_or(Ok(()), |terminal| terminal.draw(draw).map(drop))
     }
+}
+
+/// Terminals disagree on the cells that a flag, a joined emoji or an Indic syllable takes, so a row that showed one is
+/// written whole. Returns the rows that show one now.
+fn redraw_rows(buffer: &mut Buffer, rows: &[usize]) -> Vec<usize> {
+    let mut unsure = Vec::new();
+    for (row, cells) in buffer.content.chunks_mut(usize::from(buffer.area.width).max(1)).enumerate() {
+        if cells.iter().any(|cell| cell.symbol().chars().nth(1).is_some()) {
+            unsure.push(row);
+        }
+        for cell in cells.iter_mut().filter(|cell| rows.contains(&row) && cell.diff_option == CellDiffOption::None) {
+            cell.set_diff_option(CellDiffOption::AlwaysUpdate);
+        }
+    }
+    unsure
 }
 
 impl Drop for Borrowed {

@@ -12,28 +12,36 @@ use unicode_segmentation::UnicodeSegmentation;
 const SOUND_MARKS: [char; 2] = ['\u{ff9e}', '\u{ff9f}'];
 
 /// What is drawn for each grapheme, and its width. A control character shows as a replacement mark.
+///
+/// A half-width sound mark is part of the kana before it, but a terminal gives it a cell, which must be rubbed out
+/// like any other. So it is a glyph too.
 pub fn glyphs(text: &str) -> impl Iterator<Item = (&str, usize)> {
     let reorders = |c: char| matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    text.graphemes(true).filter_map(move |glyph| match glyph {
+    text.graphemes(true).flat_map(apart_from_marks).filter_map(move |glyph| match glyph {
         "\t" => Some((" ", 1)),
         _ if glyph.contains(|c: char| c.is_control() || reorders(c)) => Some(("\u{fffd}", 1)),
         _ => Some((glyph, columns(glyph))).filter(|&(_, columns)| columns > 0),
     })
 }
 
-/// A half-width sound mark joins the kana before it, yet has a column to itself. Ratatui counts it twice with some
-/// versions of `unicode-width`.
+fn apart_from_marks(mut grapheme: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let end = grapheme.match_indices(SOUND_MARKS).map(|(index, _)| index).find(|&index| index > 0);
+        let glyph;
+        (glyph, grapheme) = grapheme.split_at(end.unwrap_or(grapheme.len()));
+        Some(glyph).filter(|glyph| !glyph.is_empty())
+    })
+}
+
+/// Ratatui counts a sound mark twice with some versions of `unicode-width`.
 fn columns(glyph: &str) -> usize {
-    let base = glyph.trim_end_matches(SOUND_MARKS);
-    usize::from(base.cell_width()) + glyph[base.len()..].chars().count()
+    if glyph.starts_with(SOUND_MARKS) { 1 } else { glyph.cell_width().into() }
 }
 
 /// Makes ratatui go by our widths when it writes the buffer out.
 pub fn settle_widths(buffer: &mut Buffer) {
-    for cell in buffer.content.iter_mut().filter(|cell| cell.symbol().ends_with(SOUND_MARKS)) {
-        if let Some(columns) = NonZeroU16::new(columns(cell.symbol()) as u16) {
-            cell.set_diff_option(CellDiffOption::ForcedWidth(columns));
-        }
+    for cell in buffer.content.iter_mut().filter(|cell| cell.symbol().starts_with(SOUND_MARKS)) {
+        cell.set_diff_option(CellDiffOption::ForcedWidth(NonZeroU16::MIN));
     }
 }
 

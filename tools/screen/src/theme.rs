@@ -51,9 +51,9 @@ impl Default for Theme {
 }
 
 impl Theme {
-    /// Has colour unless `NO_COLOR` is set to something.
+    /// Has colour unless `NO_COLOR` is set to something, or the terminal is dumb.
     pub fn from_environment(ascii: bool) -> Theme {
-        Theme { colour: std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()), ascii }
+        Theme { colour: elis_host::wants_colour(), ascii }
     }
 
     /// Uses the terminal's own sixteen colours, so that it suits a light background as well as a dark one.
