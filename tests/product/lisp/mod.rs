@@ -18,4 +18,5 @@ mod reader;
 mod scopes;
 mod sequences;
 mod strings;
+mod supersede;
 mod text;

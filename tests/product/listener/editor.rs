@@ -1,12 +1,13 @@
 //! The listener's line editor, on a pseudo-terminal.
 
+use std::fs;
 use std::process::Command;
 
 use rustix::process::Signal;
 use vt100::Color;
 
-use crate::support::Elis;
 use crate::support::terminal::Terminal;
+use crate::support::{Elis, Outcome};
 
 fn start(command: Command) -> Terminal {
     let mut terminal = Terminal::start(command, 80, 24);
@@ -185,4 +186,49 @@ fn an_external_editor_has_the_terminal_to_itself() {
     assert!(terminal.press("(defun f () 1)\r(ed 'f)\r").wait_for("editing").is_given_back());
     ready(terminal.press("(defun f () (* 111 7))\r")).press("(f)\r").wait_for("777");
     leave(&mut terminal);
+}
+
+#[test]
+fn ctrl_c_and_ctrl_backslash_are_the_external_editors_own() {
+    let script = "trap '' INT QUIT; kill -INT $PPID $$; kill -QUIT $PPID $$; echo '(defun f () (* 111 7))' >\"$1\"";
+    let elis = Elis::new().file("edit.sh", script).forms(&["(ed 'f)", "(f)"]);
+    let [mut listener, mut batch] = [elis.tool([""; 0]), elis.command()];
+    for command in [&mut listener, &mut batch] {
+        command.env_remove("VISUAL").env("EDITOR", "sh edit.sh");
+    }
+    Outcome::of(&mut batch).prints("f\n777\n");
+    let mut terminal = start(listener);
+    terminal.press("(debug (* 111 6))\r").wait_for("q quit").press("q").wait_for("666");
+    ready(&mut terminal).press("(progn (ed 'f) (f))\r").wait_for("777");
+    assert!(!ready(&mut terminal).signal(Signal::TERM).finish().success() && terminal.is_given_back());
+}
+
+#[test]
+fn the_history_is_private_and_outlives_a_bad_byte() {
+    use std::os::unix::fs::PermissionsExt;
+    for old in [None, Some(b"(* 111 6)\n(caf\xe9)\n(* 111 7)")] {
+        let elis = old.into_iter().fold(Elis::new(), |elis, bytes| elis.file("state/elis/history", bytes));
+        let mut command = elis.command();
+        command.env_remove("ELIS_HISTORY").env("XDG_STATE_HOME", elis.path("state"));
+        let mut terminal = start(command);
+        if old.is_some() {
+            terminal.wait_for("warning").wait_for("history:2").press("\x10\r").wait_for("777");
+        }
+        leave(ready(&mut terminal).press("(* 111 8)\r").wait_for("888"));
+        let earlier = old.map_or("", |_| "(* 111 6)\n(caf\u{fffd})\n(* 111 7)\n");
+        assert_eq!(fs::read_to_string(elis.path("state/elis/history")).unwrap(), format!("{earlier}(* 111 8)\n"));
+        let mode = |path| elis.path(path).metadata().unwrap().permissions().mode() & 0o777;
+        assert_eq!(["state/elis", "state/elis/history"].map(mode), [0o700, 0o600]);
+    }
+}
+
+#[test]
+fn a_history_that_cannot_be_kept_is_named_and_harms_no_other_file() {
+    let elis = Elis::new().file("a.tao", "1").file("image", elis_roms::IMAGE);
+    for path in ["a.tao", "image", "image/history"] {
+        let (mut command, before) = (elis.command(), fs::read(elis.path(path)).ok());
+        command.env("ELIS_HISTORY", path);
+        leave(start(command).wait_for("cannot keep the history").press("(* 111 7)\r").wait_for("777"));
+        assert_eq!(fs::read(elis.path(path)).ok(), before);
+    }
 }

@@ -118,18 +118,14 @@ fn a_save_that_fails_says_why_and_harms_nothing() {
     run_in(&elis, &[], &["(defvar *x* 1)", form, "*x*"]).prints("*x*\n2\n1\n");
 }
 
-/// A limit on file size stops the write part way: with an error if its signal is ignored, or else by a kill.
+/// A limit on file size stops the write part way.
 #[cfg(unix)]
 #[test]
 fn a_save_that_is_cut_off_leaves_the_old_image() {
     let elis = saved("(defvar *x* 'old) (save-image \"a.image\")", "");
-    for (prelude, code) in [("trap '' XFSZ", Some(1)), ("ulimit -c 0", None)] {
-        let script = format!("{prelude}; ulimit -f 200; exec \"$0\" run -e '(save-image \"a.image\")'");
-        let mut shell = std::process::Command::new("sh");
-        shell.args(["-c", &script, env!("CARGO_BIN_EXE_elis")]).current_dir(elis.path(""));
-        assert_eq!(Outcome::of(&mut shell).code, code);
-        boot(&elis, &["*x*"]).prints("old\n");
-    }
+    let mut limited = elis.in_shell("ulimit -f 200; exec \"$0\" run -e '(save-image \"a.image\")'");
+    Outcome::of(&mut limited).fails_with(&["a.image", "too large"]);
+    boot(&elis, &["*x*"]).prints("old\n");
 }
 
 #[test]

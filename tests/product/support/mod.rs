@@ -42,7 +42,7 @@ pub fn project(path: &str) -> PathBuf {
 /// The files with this extension in a folder of the project, at any depth.
 pub fn files_under(folder: &str, extension: &str) -> Vec<PathBuf> {
     let paths = WalkDir::new(project(folder)).sort_by_file_name().into_iter().map(|entry| entry.unwrap().into_path());
-    paths.filter(|path| path.extension().is_some_and(|it| it == extension)).collect()
+    paths.filter(|path| path.is_file() && path.extension().is_some_and(|it| it == extension)).collect()
 }
 
 /// The built-in image at reset, and its microcode, for a test that must look inside the machine.
@@ -80,6 +80,17 @@ pub fn assert_values(cases: &[(&str, &str)]) {
     outcome.status(0);
 }
 
+/// Tests that were started by `nohup` or `&` ignore some signals, and so would the program. A handler is not inherited.
+#[cfg(unix)]
+fn stop_handing_down_ignored_signals() {
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT};
+    static ONCE: std::sync::Once = std::sync::Once::new();
+    ONCE.call_once(|| {
+        let ignored = [SIGHUP, SIGINT, SIGQUIT].into_iter().filter(|&it| elis_host::process::heeded(&[it]).is_empty());
+        ignored.for_each(|signal| _ = signal_hook::flag::register(signal, Default::default()).expect("a handler"));
+    });
+}
+
 /// A run being prepared, in a folder of its own.
 pub struct Elis {
     folder: TempDir,
@@ -89,6 +100,8 @@ pub struct Elis {
 
 impl Elis {
     pub fn new() -> Elis {
+        #[cfg(unix)]
+        stop_handing_down_ignored_signals();
         let folder = TempDir::new().expect("a temporary folder");
         Elis { folder, arguments: Vec::new(), max_cycles: USUAL_CYCLE_LIMIT }.stdin("")
     }
@@ -156,6 +169,15 @@ impl Elis {
         let input = File::open(self.path(INPUT_FILE)).expect("the input file");
         command.args(arguments).current_dir(self.folder.path()).env("ELIS_CACHE", self.path(CACHE)).stdin(input);
         command
+    }
+
+    /// A shell script, run in the folder with the program as `$0`.
+    #[cfg(unix)]
+    pub fn in_shell(&self, script: &str) -> Command {
+        let mut shell = Command::new("sh");
+        shell.args(["-c", script, env!("CARGO_BIN_EXE_elis")]);
+        shell.current_dir(self.folder.path()).env("ELIS_CACHE", self.path(CACHE));
+        shell
     }
 
     /// The command that [`Elis::run`] runs.

@@ -1,6 +1,9 @@
 //! Files as people save them: TAO's source, microcode and debugger scripts.
 
-use encoding_rs::{EUC_JP, Encoding, ISO_2022_JP, SHIFT_JIS, WINDOWS_1252};
+use encoding_rs::{
+    BIG5, EUC_JP, EUC_KR, Encoding, GBK, ISO_2022_JP, ISO_8859_2, KOI8_R, SHIFT_JIS, WINDOWS_1250, WINDOWS_1251,
+    WINDOWS_1252,
+};
 
 use crate::support::{Elis, Outcome};
 
@@ -49,6 +52,64 @@ fn one_word_is_enough_for_a_guess() {
         (outcome.stdout != *word).then(|| (word, encoding.name(), outcome))
     });
     assert_eq!(wrong.collect::<Vec<_>>(), []);
+}
+
+#[test]
+fn a_few_sentences_in_any_common_encoding_are_read_rightly() {
+    let polish =
+        "Ta funkcja zwraca długość listy. Jeśli lista jest pusta, zgłasza błąd i kończy pracę. Gęś może pójść.";
+    let russian = "Эта функция возвращает длину списка. Если список пуст, она сообщает об ошибке.";
+    let cases = [
+        (EUC_KR, "이 함수는 목록의 길이를 돌려준다. 목록이 비어 있으면 오류를 알리고 계산을 멈춘다."),
+        (GBK, "这个函数返回列表的长度。如果列表是空的，就报告错误并且停止计算。"),
+        (BIG5, "這個函數傳回串列的長度。如果串列是空的，就回報錯誤並且停止計算。"),
+        (WINDOWS_1250, polish),
+        (ISO_8859_2, polish),
+        (WINDOWS_1251, russian),
+        (KOI8_R, russian),
+        (WINDOWS_1252, "Þetta fall skilar lengd listans. Ef hann er tómur verður villa, og því næst er hætt við."),
+        (EUC_JP, "代わりにALTER TABLEを使う。添字はint"),
+        // The second byte of つ and the first of け are a control character in UTF-8.
+        (SHIFT_JIS, "リストの中から、見つけた要素を返す。"),
+    ];
+    for (encoding, text) in cases {
+        run(encoded(&format!("(princ \"{text}\")\n"), encoding)).run().prints(text);
+    }
+}
+
+#[test]
+fn doubt_about_a_word_is_named_by_every_reader() {
+    let comment = encoded("\n; 목록\n", EUC_KR);
+    let elis = Elis::new().file("a.tao", &comment).file("s", &comment);
+    let elis = elis.file("a.mic", [&comment[..], b"routine reset diverges\n halt"].concat());
+    for arguments in [&["a.tao"][..], &["debug", "--script", "s"], &["asm", "--listing", "a.mic"]] {
+        let place = format!("warning: {}:2: ", arguments[arguments.len() - 1]);
+        Outcome::of(&mut elis.tool(arguments)).status(0).stderr_has(&[&place, "in doubt", "--encoding"]);
+        assert_eq!(Outcome::of(elis.tool(arguments).args(["--encoding", "euc-kr"])).status(0).stderr, "");
+    }
+}
+
+#[test]
+fn any_stray_byte_in_a_comment_draws_a_warning_at_most() {
+    for byte in (0..=255).filter(|byte| !b"\r\n".contains(byte)) {
+        for stray in [vec![byte], vec![byte, byte], vec![byte, b' ', 0x81], vec![0x8f, byte]] {
+            let bytes = [b"; written in 1982 ", &stray[..], b"\n(princ 1)\n"].concat();
+            let text = elis_text::read(&bytes[..], None, 1).unwrap_or_else(|error| panic!("{stray:x?}: {error}"));
+            assert!(text.starts_with("; written in 1982 ") && text.ends_with("\n(princ 1)\n"), "{stray:x?}");
+        }
+    }
+    for byte in [0, 0x81] {
+        let bytes = [b"(princ 1)\n; written ", &[byte][..], b" in 1982\n"].concat();
+        run(bytes).run().stdout_is("1").status(0).stderr_has(&["warning: A.TAO:2: "]);
+    }
+}
+
+#[test]
+fn a_bad_byte_in_japanese_is_reported_and_not_taken_for_another_encoding() {
+    for encoding in [SHIFT_JIS, EUC_JP] {
+        let bytes = [encoded("; これはリストのながさをかえす\n; ", encoding), b"\xff\n".into()].concat();
+        run(bytes).run().fails_with(&["line 2", encoding.name()]);
+    }
 }
 
 #[test]

@@ -4,6 +4,9 @@ mod command_line;
 mod debugger;
 mod encodings;
 mod installed;
+mod outputs;
 mod profile;
 #[cfg(unix)]
 mod screen;
+#[cfg(unix)]
+mod surroundings;

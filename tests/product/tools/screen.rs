@@ -98,6 +98,14 @@ fn japanese_keeps_its_columns() {
 }
 
 #[test]
+fn sound_marks_go_with_their_kana() {
+    let elis = debugging("(dotimes (i 4) (princ (code-char #xff76)) (princ (code-char #xff9e)))");
+    let mut terminal = start(&elis);
+    terminal.press("c").wait_for("│ｶﾞｶﾞｶﾞｶﾞ").wait_for("the form returned").press("r");
+    terminal.wait_until("no kana", |screen| !screen.contents().contains(['ｶ', 'ﾞ']));
+}
+
+#[test]
 fn ascii_draws_with_ascii_alone() {
     let elis = debugging("(car '(a))").arg("--ascii");
     assert!(start(&elis).screen().contents().is_ascii());
