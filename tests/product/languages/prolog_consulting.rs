@@ -50,7 +50,7 @@ fn an_error_loses_no_predicate_that_it_kept_from_being_read() {
 
 #[test]
 fn files_load_each_other_by_a_list_and_share_a_predicate() {
-    let elis = Elis::new().file("b.pl", ":- ensure_loaded(a).\n:- multifile p/1.\np(b).\n").file("c.pl", "p(c).");
+    let elis = Elis::new().file("b.pl", ":- ensure_loaded(a).\n:- multifile user:p/1.\np(b).\n").file("c.pl", "p(c).");
     let elis = elis.file("a.pl", ":- multifile p/1, none/0.\np(a).\n:- [b, c], [].\n?- [-c], p(X).\n?- none.\n");
     elis.run_with(&["run", "a.pl"]).prints("X = a\nX = b\nX = c\nno\n");
 }

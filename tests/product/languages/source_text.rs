@@ -84,6 +84,11 @@ fn a_message_passes_on_no_escape_sequence() {
     let outcome = run("\x1b[1ma.tao", lisp);
     outcome.stderr_has(&["<U+001B>[1ma.tao:1: <U+009B><U+202E>", "<U+001B>]0;x<U+0007>", "in <U+001B>[2Jf"]);
     assert!(!outcome.stderr.contains(['\x1b', '\x07', '\u{9b}']));
+
+    let elis = Elis::new().file("\x1b.mic", "?").file("script", "\u{200B}step");
+    elis.run_with(&["--image", "\x1b[2J"]).fails_with(&["cannot boot <U+001B>[2J:"]);
+    elis.run_with(&["--overlay", "\x1b.mic"]).fails_with(&["--> <U+001B>.mic:1:1"]);
+    elis.run_with(&["debug", "--script", "script"]).fails_with(&["script:1: there is no command `<U+200B>step`"]);
 }
 
 #[test]

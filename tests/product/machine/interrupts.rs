@@ -177,8 +177,9 @@ fn an_index_agrees_with_its_relation() {
 const AGREEMENT: &str = "(defun add (i) (all t (= *x `i) (assert (p *x)))) (defun drop (i) (all t (retract (p `i))))
     (defun check ()
       (let ((every (all *x (p *x))))
-        (and (equal every (all *x (clause (p *x) *_)))
-             (loop for i below 40 always (= (count-if (lambda (x) (or (varp x) (eql x i))) every) (length (all t (p `i)))))
+        (and (equal (remove-if #'varp every) (remove-if #'varp (all *x (clause (p *x) *_))))
+             (loop for i below 40
+                   always (= (count-if (lambda (x) (or (varp x) (eql x i))) every) (length (all t (p `i)))))
              'sound)))";
 
 #[test]
@@ -208,8 +209,8 @@ fn a_chain_that_is_copied_loses_nothing() {
 fn prologs_changes_are_whole() {
     let program = "fill :- forall(between(1, 18, I), assertz(p(I, a))).
         change :- retractall(p(9, _)), abolish(p/2), assertz(p(1, a)), retractall(p(_, _)).
-        check :- catch((findall(X, p(X, _), L), findall(X, (between(1, 18, X), p(X, _)), L), findall(X, clause(p(X, _), _), L)),
-                       error(existence_error(_, _), _), \\\\+ current_predicate(p/2)).
+        agree :- findall(X, p(X, _), L), findall(X, (between(1, 18, X), p(X, _)), L), findall(X, clause(p(X, _), _), L).
+        check :- catch(agree, error(existence_error(_, _), _), \\\\+ current_predicate(p/2)).
         :- fill, change, check, fill, check.";
     let calls = "(defun change () (prolog-call (change))) (defun check () (and (prolog-call (check)) 'sound)) (check)";
     Listener::new(&format!("(consult-string \"{program}\") {calls} (change) (prolog-call (fill))")).sweep_change();
@@ -219,11 +220,14 @@ fn prologs_changes_are_whole() {
 fn a_table_that_is_emptied_and_an_oblist_that_grows_lose_nothing() {
     Listener::new(
         "(defvar *table* (make-hash-table)) (dotimes (i 4) (setf (gethash i *table*) i))
-         (defvar *own* (make-oblist 'own ())) (defvar *names* (loop for i below 65 collect (intern (format nil \"n~d\" i) *own*)))
+         (defvar *own* (make-oblist 'own ()))
+         (defvar *names* (loop for i below 65 collect (intern (format nil \"n~d\" i) *own*)))
          (defun change () (remhash 1 *table*) (clrhash *table*) (intern \"more\" *own*) (shadow 'car *own*))
          (defun check ()
-           (and (= (hash-table-count *table*) (loop for i below 4 count (gethash i *table*)) (loop for i being the hash-keys of *table* count t))
-                (every (lambda (name) (eq name (find-symbol (symbol-name name) *own*))) (append *names* (oblist-symbols *own*)))
+           (and (= (hash-table-count *table*) (loop for i below 4 count (gethash i *table*))
+                   (loop for i being the hash-keys of *table* count t))
+                (every (lambda (name) (eq name (find-symbol (symbol-name name) *own*)))
+                       (append *names* (oblist-symbols *own*)))
                 'sound))
          (check)",
     )

@@ -108,7 +108,7 @@ impl Diagnostics {
                 let Location { file, line } = labels[0].0.location;
                 let text = lines[file][line - 1];
                 let text = text[..text.floor_char_boundary(MAX_LINE)].to_owned();
-                Quote { path: files[file].name().to_owned(), line, text, labels: labels.to_vec() }
+                Quote { path: elis_text::plain(files[file].name()), line, text, labels: labels.to_vec() }
             });
             Error { message, quotes: quotes.collect(), help }
         });

@@ -59,7 +59,7 @@ impl Failure {
     pub fn report(self) -> ExitCode {
         let text = match &self {
             Failure::Assembly(errors) => errors.render(wants_colour()),
-            other => format!("error: {other}"),
+            other => elis_text::plain(&format!("error: {other}")),
         };
         // If standard error is closed, the status is all that can be said.
         writeln!(io::stderr(), "{}", text.trim_end()).ok();
@@ -82,7 +82,7 @@ pub fn remark(text: &str) {
 }
 
 pub fn warn(text: &str) {
-    remark(&format!("warning: {text}\n"));
+    remark(&format!("warning: {}\n", elis_text::plain(text)));
 }
 
 /// Writes all of the text. A reader that has gone away is no error.

@@ -37,6 +37,6 @@ impl Error {
 
 /// The user's text, fit to stand in a message.
 pub(crate) fn quoted(text: &str) -> String {
-    let shown: String = text.chars().take(QUOTE_LIMIT).map(|it| if it.is_control() { '?' } else { it }).collect();
+    let shown = elis_text::plain(&text.chars().take(QUOTE_LIMIT).collect::<String>());
     format!("`{shown}{}`", if text.chars().count() > QUOTE_LIMIT { "..." } else { "" })
 }

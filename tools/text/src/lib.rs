@@ -82,8 +82,17 @@ pub struct Doubt {
 impl Doubt {
     /// The warning, for the file at this path.
     pub fn about(&self, path: impl Display) -> String {
-        format!("{path}:{}: {}", self.line, self.reason)
+        plain(&format!("{path}:{}: {}", self.line, self.reason))
     }
+}
+
+/// The text of a message, with its code in place of each character that cannot be seen or would drive a terminal. TAO's
+/// `put-plainly` does the same.
+pub fn plain(text: &str) -> String {
+    let is_invisible =
+        |it| matches!(it as u32, 0xAD | 0x180E | 0x200B..=0x200F | 0x202A..=0x202E | 0x2060..=0x2069 | 0xFEFF);
+    let is_hidden = |it: char| it.is_control() && !matches!(it, '\n' | '\t') || is_invisible(it);
+    text.chars().map(|it| if is_hidden(it) { format!("<U+{:04X}>", it as u32) } else { it.into() }).collect()
 }
 
 /// All the text of a source, which may have up to so many megabytes. A byte order mark overrules `encoding`.
