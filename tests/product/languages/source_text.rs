@@ -42,6 +42,7 @@ fn an_invisible_character_changes_nothing() {
         }
         run(name, &format!("\u{2003}{}", program.replace(' ', "\u{2009}"))).prints(output);
     }
+    run("a.pl", "\x1b[32ma.").fails_with(&["a.pl:1:1: syntax error: the character U+001B cannot stand here"]);
     run("a.pl", "?- X = 1\u{200B}2.").fails_with(&["a.pl:1:10:", "after an invisible U+200B"]);
 }
 
