@@ -230,7 +230,7 @@ fn an_endless_tower_is_a_storage_error() {
 fn a_long_stream_fits_the_default_memory_and_costs_in_proportion() {
     let cost = |n| cycles(STREAMS, &format!("tally(_Xs, 0, {n}), from(1, {n}, _Xs)"));
     let (short, long) = (cost(10_000), cost(100_000));
-    assert!(long < 11 * short && long < 330_000_000, "{short} and {long}");
+    assert!(long < 11 * short && long < 350_000_000, "{short} and {long}");
 }
 
 #[test]

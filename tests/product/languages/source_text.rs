@@ -65,6 +65,12 @@ fn a_look_alike_is_named_with_its_place() {
 }
 
 #[test]
+fn the_listener_passes_over_just_the_form_with_a_look_alike() {
+    let outcome = Elis::new().stdin("(list 1） 2 (list （3）) 4 （list (5)） 6").run();
+    assert_eq!(outcome.stdout_is("2\n4\n6\n").stderr.lines().count(), 3, "{}", outcome.stderr);
+}
+
+#[test]
 fn quoted_or_in_a_comment_they_are_themselves() {
     run("a.tao", "; （\n(print (list \"“（\" #\\（ '|（| '空？ (length \"\u{200B}\") #+nil （))")
         .prints("(\"“（\" #\\（ |（| 空？ 1)\n");

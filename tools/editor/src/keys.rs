@@ -3,7 +3,7 @@
 //! A terminal may send a paste as plain keys. A key with another already waiting behind it is taken for part of one:
 //! its Tab is a tab, and its lines bring their own indentation.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crossterm::event::{self, Event, KeyCode, KeyModifiers};
 use reedline::{EditCommand, EditMode, Emacs, PromptEditMode, ReedlineEvent, ReedlineRawEvent};
@@ -15,6 +15,8 @@ use crate::indent::indentation;
 pub const MENU: &str = "names";
 const PLAIN: KeyModifiers = KeyModifiers::NONE;
 const CONTROL: KeyModifiers = KeyModifiers::CONTROL;
+/// Nobody types the five keys of a cursor report in this time.
+const REPORT_TIME: Duration = Duration::from_millis(500);
 
 pub fn key_is_waiting() -> bool {
     // Given no time at all, crossterm would not look.
@@ -26,13 +28,13 @@ pub struct Keys {
     draft: Shared,
     is_lisp: bool,
     follows_return: bool,
-    /// The keys since a `[`, if they have come all at once.
-    burst: String,
+    /// When a `[` came, and the keys from it on, while they could be a report of the cursor's place.
+    report: Option<(Instant, String)>,
 }
 
 impl Keys {
     pub fn new(draft: Shared, is_lisp: bool) -> Keys {
-        Keys { emacs: Emacs::default(), draft, is_lisp, follows_return: false, burst: String::new() }
+        Keys { emacs: Emacs::default(), draft, is_lisp, follows_return: false, report: None }
     }
 
     /// What a key does, where that is not `reedline`'s usual.
@@ -41,7 +43,7 @@ impl Keys {
         let (is_pasted, was_typed_ahead) = (key_is_waiting(), draft.is_typed_ahead);
         draft.is_typed_ahead &= is_pasted;
         let follows_return = std::mem::replace(&mut self.follows_return, code == KeyCode::Enter && is_pasted);
-        if let Some(length) = ends_cursor_report(&mut self.burst, code, is_pasted) {
+        if let Some(length) = ends_cursor_report(&mut self.report, code) {
             return Some(ReedlineEvent::Edit(vec![EditCommand::Backspace; length]));
         }
         let is_in_form = self.is_lisp && !draft.is_searching;
@@ -82,12 +84,13 @@ impl EditMode for Keys {
 
 /// A report of the cursor's place arrives as keys, such as `[3;8R`, if its Esc came alone or ended some other sequence.
 /// At its last key, this says how many of the others to take back.
-fn ends_cursor_report(burst: &mut String, code: KeyCode, is_followed: bool) -> Option<usize> {
-    let before = std::mem::take(burst);
-    match code.as_char()? {
-        '[' if is_followed => burst.push('['),
-        key @ ('0'..='9' | ';') if is_followed && !before.is_empty() => *burst = format!("{before}{key}"),
-        'R' if before.contains(';') && before.len() >= "[1;1".len() => return Some(before.len()),
+fn ends_cursor_report(report: &mut Option<(Instant, String)>, code: KeyCode) -> Option<usize> {
+    match (report.take(), code.as_char()?) {
+        (_, '[') => *report = Some((Instant::now(), "[".into())),
+        (Some((start, keys)), key @ ('0'..='9' | ';')) => *report = Some((start, format!("{keys}{key}"))),
+        (Some((start, keys)), 'R') if keys.contains(';') && keys.len() >= "[1;1".len() => {
+            return Some(keys.len()).filter(|_| start.elapsed() < REPORT_TIME);
+        }
         _ => {}
     }
     None
