@@ -1,6 +1,6 @@
 //! Consulting a file again, and changing a predicate through its text.
 
-use crate::support::{Elis, Outcome};
+use crate::support::{Elis, Outcome, assert_values};
 
 /// Each step is a query, or `NAME: TEXT`, which writes `NAME.pl` and consults it.
 fn steps(steps: &[&str]) -> Outcome {
@@ -61,6 +61,16 @@ fn the_systems_private_names_are_free() {
     let query = "'$concat'(a, b, A), atom_concat(a, b, B), functor(f(x), C, _), between(1, 1, D), phrase(a, E)";
     steps(&[&format!("a: {own}"), query, "'$sum'([], 0, _)"])
         .prints("A = mine, B = ab, C = f, D = 1, E = mine\nexistence_error(procedure,'$sum'/3)\nno\n");
+}
+
+#[test]
+fn prolog_call_brings_the_library_in_unless_the_name_is_the_programs() {
+    assert_values(&[("(all *x (prolog-call (member *x (1 2))))", "(1 2)")]);
+    assert_values(&[("(defun prolog-call (x) (list x))", "prolog-call"), ("(& (prolog-call 1))", "(1)")]);
+    assert_values(&[
+        ("(defrelation prolog-call ((prolog-call mine)))", "prolog-call"),
+        ("(progn (require 'prolog) (all *x (prolog-call *x)))", "(mine)"),
+    ]);
 }
 
 const AWKWARD: &str = r#":- dynamic d/1. d('$VAR'(1)). d("a\\b"). d(- 1).
