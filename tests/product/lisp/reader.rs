@@ -1,6 +1,6 @@
 //! The reader: tokens, macro characters, templates, source files and mistakes in the text.
 
-use crate::support::{Elis, assert_prints, assert_values, load};
+use crate::support::{Elis, assert_prints, assert_values, eval, load};
 
 #[test]
 fn only_a_token_without_a_small_letter_folds() {
@@ -136,4 +136,10 @@ fn streams_give_characters_lines_and_forms_in_turn() {
 fn load_looks_beside_the_loading_file_and_errors_name_the_inner_one() {
     let run = Elis::new().file("lib/a.tao", "(load \"b\")").file("lib/b.tao", "(print 'b)\n(car 1)");
     run.args(["run", "lib/a.tao"]).run().stdout_is("b\n").fails_with(&["lib/b.tao:2:"]);
+}
+
+#[test]
+fn a_code_past_unicode_names_no_character_and_an_odd_logic_name_reads_back() {
+    eval(&["#\\U+110000"]).fails_with(&["no character is named U+110000"]);
+    assert_values(&[("'(logic:|a b| *x#y)", "(logic:|a b| *x#y)")]);
 }
