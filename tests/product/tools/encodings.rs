@@ -65,6 +65,7 @@ fn a_few_sentences_in_any_common_encoding_are_read_rightly() {
         (BIG5, "這個函數傳回串列的長度。如果串列是空的，就回報錯誤並且停止計算。"),
         (WINDOWS_1250, polish),
         (ISO_8859_2, polish),
+        (WINDOWS_1250, "Ez a függvény kiszámítja az első elem értékét. A következő lépés egyszerű, amíg van új elem."),
         (WINDOWS_1251, russian),
         (KOI8_R, russian),
         (WINDOWS_1252, "Þetta fall skilar lengd listans. Ef hann er tómur verður villa, og því næst er hætt við."),
@@ -74,6 +75,24 @@ fn a_few_sentences_in_any_common_encoding_are_read_rightly() {
     ];
     for (encoding, text) in cases {
         run(encoded(&format!("(princ \"{text}\")\n"), encoding)).run().prints(text);
+    }
+}
+
+#[test]
+fn a_few_latin_words_are_known_by_their_alphabet() {
+    let central = [
+        "Az első elem, a fő függvény",
+        "Dzień dobry, świecie",
+        "Dobrý večer, přátelé",
+        "Această funcţie întoarce suma",
+        "Funkcija računa zbroj i vraća ga",
+    ];
+    let western =
+        ["Os limões estão lá", "Le coût élevé", "Tõde ja õigus, öö", "Blåbær på brød", "Gödel, Núñez, Ampère"];
+    for (encoding, texts) in [(WINDOWS_1250, central), (WINDOWS_1252, western)] {
+        for text in texts {
+            assert_eq!(run(encoded(&format!("(princ \"{text}\")\n"), encoding)).run().status(0).stdout.trim(), text);
+        }
     }
 }
 

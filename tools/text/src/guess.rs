@@ -8,6 +8,10 @@ use encoding_rs::{
     UTF_16LE, WINDOWS_1250, WINDOWS_1252, WINDOWS_1254, WINDOWS_1257, WINDOWS_1258,
 };
 
+use crate::prose::{
+    has_kana, has_signs_in_words, is_central_european, is_everyday_japanese, is_everyday_korean, is_shift_jis_lead,
+    is_western,
+};
 use crate::{TextError, decode_to_fault, tidy};
 
 /// The detector is slow, and has made up its mind long before this many lines that are not ASCII.
@@ -19,6 +23,7 @@ const EVIDENCE: usize = 7;
 const MOST_STRAYS: usize = 4;
 
 const JAPANESE: [&Encoding; 2] = [SHIFT_JIS, EUC_JP];
+const CENTRAL: [&Encoding; 2] = [WINDOWS_1250, ISO_8859_2];
 const LATIN: [&Encoding; 8] =
     [WINDOWS_1252, WINDOWS_1250, WINDOWS_1254, WINDOWS_1257, WINDOWS_1258, ISO_8859_2, ISO_8859_4, ISO_8859_13];
 
@@ -96,53 +101,6 @@ fn reads_well(bytes: &[u8], encoding: &'static Encoding) -> bool {
     is_whole && !has_controls(&text)
 }
 
-/// Whether the byte starts punctuation, kana or a kanji of the first level.
-fn is_shift_jis_lead(byte: &u8) -> bool {
-    (0x81..=0x98).contains(byte)
-}
-
-/// Western text that happens to decode as Japanese gives rare kanji, or kanji in the middle of its words.
-fn is_everyday_japanese(text: &str) -> bool {
-    let is_common = |it: &char| SHIFT_JIS.encode(it.encode_utf8(&mut [0; 4])).0.first().is_some_and(is_shift_jis_lead);
-    let is_mixed_word = |pair: &[char]| {
-        pair.iter().any(char::is_ascii_alphabetic) && pair.iter().any(|it| !it.is_ascii() && it.is_alphabetic())
-    };
-    let characters: Vec<char> = text.chars().collect();
-    characters.iter().filter(|it| !it.is_ascii()).all(is_common) && !characters.windows(2).any(is_mixed_word)
-}
-
-/// Hiragana and katakana fill Japanese prose, and little else decodes to them with so few faults.
-fn has_kana(text: &str) -> bool {
-    let count = |test: fn(&char) -> bool| text.chars().filter(test).count();
-    let (kana, all) = (count(|it| matches!(it, 'ぁ'..='ヺ')), count(|it| !it.is_ascii()));
-    8 * kana >= all && 8 * count(|it| *it == char::REPLACEMENT_CHARACTER) <= kana
-}
-
-/// Kanji that decode as Hangul give its syllables evenly. Few of those in use have a doubled first letter, a doubled or
-/// rare last one, or a last one after a compound vowel.
-fn is_everyday_korean(text: &str) -> bool {
-    let is_rare = |syllable: &u32| {
-        let (first, vowel, last) = (syllable / 588, syllable / 28 % 21, syllable % 28);
-        let is_simple = [0, 1, 4, 6, 8, 13, 18, 20].contains(&vowel);
-        [1, 4, 8, 10, 13].contains(&first)
-            || !([0, 4, 21].contains(&last) || is_simple && [1, 8, 16, 17].contains(&last))
-    };
-    let syllables: Vec<u32> =
-        text.chars().filter(|it| matches!(it, '가'..='힣')).map(|it| it as u32 - 0xac00).collect();
-    8 * syllables.iter().filter(|it| is_rare(it)).count() < syllables.len()
-}
-
-/// The detector takes its `ð` for the `đ` of Croatian, which has no accented vowels.
-fn is_icelandic(text: &str) -> bool {
-    text.contains('ð') && text.contains(['á', 'í', 'ú'])
-}
-
-/// Letters of Central Europe, read as Windows-1252, put signs such as `³` and `¿` in the middle of words.
-fn has_signs_in_words(text: &str) -> bool {
-    let characters: Vec<char> = text.chars().collect();
-    characters.windows(3).any(|it| it[0].is_alphabetic() && "£¥¯±³¶¹¼¾¿".contains(it[1]) && it[2].is_alphabetic())
-}
-
 fn detect(sample: &[u8], country: Option<&[u8]>) -> &'static Encoding {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(sample, false);
@@ -169,6 +127,17 @@ fn legacy(bytes: &[u8]) -> Result<Guess, TextError> {
     if let Some(japanese) = damaged.filter(|_| usual.is_none_or(|it| it == WINDOWS_1252)) {
         return Ok(Guess::sure(japanese));
     }
+    // The detector is weak between the Latin code pages, but misread letters seldom make up one alphabet.
+    let central = [likeliest, WINDOWS_1250]
+        .into_iter()
+        .find(|it| CENTRAL.contains(it) && is_central_european(&read(it)) && reads_well(bytes, it));
+    let is_misread = |central: &&'static Encoding| {
+        let western = read(WINDOWS_1252);
+        usual == Some(WINDOWS_1252) && western != read(central) && !is_western(&western)
+    };
+    if let Some(central) = central.filter(is_misread) {
+        return Ok(if evidence >= 2 * EVIDENCE { Guess::sure(central) } else { Guess::doubtful(central, usual) });
+    }
     let is_odd = LATIN.contains(&likeliest) && has_run(&sample, 6);
     let halves_agree = || {
         let words: Vec<&[u8]> = sample.split_inclusive(|byte| *byte < b'0').filter(|word| !word.is_ascii()).collect();
@@ -184,8 +153,8 @@ fn legacy(bytes: &[u8]) -> Result<Guess, TextError> {
         Some((true, _)) if likeliest == EUC_KR && is_everyday_korean(&read(EUC_KR)) => EVIDENCE + 2,
         Some((true, text)) if is_everyday_japanese(&text) => 6 * EVIDENCE,
         Some((true, _)) => 2 * EVIDENCE + 1,
-        Some((false, text)) if [WINDOWS_1250, ISO_8859_2].contains(&likeliest) && is_icelandic(&text) => usize::MAX,
         Some((false, text)) if has_signs_in_words(&text) => 0,
+        Some((false, text)) if CENTRAL.contains(&likeliest) && central.is_none() && is_western(&text) => usize::MAX,
         _ => EVIDENCE,
     };
     let (is_ample, fits) = (evidence / 2 >= enough.max(EVIDENCE), reads_well(bytes, likeliest));

@@ -4,6 +4,7 @@
 
 mod guess;
 pub mod indentation;
+mod prose;
 
 use std::fmt::Display;
 use std::io::{self, Read};
