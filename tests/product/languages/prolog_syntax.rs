@@ -227,4 +227,5 @@ fn format_puts_in_points_commas_and_signs() {
     ];
     let program: String = cases.iter().map(|(control, x, _)| format!(":- format('{control}~n', [{x}]).\n")).collect();
     consult(&program).prints(&cases.map(|(.., text)| format!("{text}\n")).concat());
+    consult(":- N is 2 ^ 70, format('~*c', [N, 97]).").status(1).stderr_has(&["the count is too large"]);
 }
