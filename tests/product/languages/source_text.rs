@@ -42,6 +42,7 @@ fn an_invisible_character_changes_nothing() {
         }
         run(name, &format!("\u{2003}{}", program.replace(' ', "\u{2009}"))).prints(output);
     }
+    run("a.reps", "f[?\u{200B}x] -\u{200B}> (?x -\u{200B}1); f[a];").prints("(a -1)\n");
     run("a.pl", "\x1b[32ma.").fails_with(&["a.pl:1:1: syntax error: the character U+001B cannot stand here"]);
     run("a.pl", "?- X = 1\u{200B}2.").fails_with(&["a.pl:1:10:", "after an invisible U+200B"]);
 }
@@ -61,6 +62,20 @@ fn a_look_alike_is_named_with_its_place() {
                 &place,
             ]);
         }
+    }
+}
+
+#[test]
+fn a_look_alike_is_named_when_it_cuts_a_sign_short_or_leaves_a_quote_open() {
+    let cases = [
+        ("a.esp", "??－ true.", "a.esp:1:3: syntax error: the character － (U+FF0D)"),
+        ("a.pl", "a :－ b.", "a.pl:1:4: syntax error: the character － (U+FF0D)"),
+        ("a.reps", "f[] -＞ a;", "a.reps:1:6: syntax error: the character ＞ (U+FF1E)"),
+        ("a.pl", "p('a’).", "a.pl:1:3: syntax error: this ' is not closed on its line: the character ’ (U+2019)"),
+        ("a.tao", "\n(print \"a”)\n1", "a.tao:2: the text ends inside an unclosed string: the character ” (U+201D)"),
+    ];
+    for (name, text, message) in cases {
+        run(name, text).fails_with(&[message]);
     }
 }
 
