@@ -123,6 +123,10 @@ fn a_prompt_cuts_a_circular_value_short_and_no_other() {
         "(let ((x (make-array '(1 1)))) (setf (aref x 0 0) x))",
         "(let ((x (make-node))) (setf (node-next x) (make-node :next x)))",
     ];
+    let queries = "(?- (= *x (a . *x))) (?- (= *x (f *x))) (let ((x (list 1))) (?- (= *x `(nconc x x))))";
+    let answers = Elis::new().stdin(queries).run();
+    let is_short = |line: &&str| line.starts_with("*x = (") && line.contains("...)") && line.len() < 400;
+    assert_eq!(answers.stdout.lines().filter(is_short).count(), 3, "{}{}", answers.stdout, answers.stderr);
     let input = format!("(defstruct node next)\n{}", circles.join("\n"));
     let outcome = Elis::new().stdin(&input).run();
     let lines: Vec<&str> = outcome.status(0).stdout.lines().collect();
