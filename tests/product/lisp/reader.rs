@@ -142,4 +142,5 @@ fn load_looks_beside_the_loading_file_and_errors_name_the_inner_one() {
 fn a_code_past_unicode_names_no_character_and_an_odd_logic_name_reads_back() {
     eval(&["#\\U+110000"]).fails_with(&["no character is named U+110000"]);
     assert_values(&[("'(logic:|a b| logic:|| *x#y)", "(logic:|a b| logic:|| *x#y)")]);
+    assert_values(&[("'(logic:. logic:1/0 logic:12)", "(logic:|.| logic:|1/0| logic:|12|)")]);
 }
