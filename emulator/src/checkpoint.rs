@@ -31,7 +31,7 @@ impl Machine {
 
     fn with_memory(&self, memory: Memory) -> Machine {
         let (store, buffers) = (self.store.clone(), self.buffers.clone());
-        Machine { store, buffers, core: self.core.with_memory(memory), exit_status: self.exit_status }
+        Machine { store, buffers, core: self.core.with_memory(memory), ..*self }
     }
 }
 

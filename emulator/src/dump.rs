@@ -3,6 +3,7 @@
 use modular_bitfield::Specifier;
 
 use crate::fields::{MemoryOp, Operand};
+use crate::interrupt::{CTRL_C, TIMER};
 use crate::machine::Machine;
 use crate::state::{Place, Port};
 use crate::word::{Address, Cell, Cycles, Word};
@@ -16,13 +17,14 @@ fn places() -> impl Iterator<Item = Place> {
 
 impl Machine {
     /// In order: the control store; the size of memory; the counters, the port, the address, the flags and the exit
-    /// status; the registers and the stack; the front end's two buffers; and the pages of memory that are in use.
+    /// status; the registers and the stack; the front end's two buffers; the pages of memory that are in use; and,
+    /// if the timer is running, the cycles that it has left.
     pub fn dump(&self) -> Vec<u64> {
         let (core, port) = (&self.core, self.core.port);
         let mut row: Vec<u64> = self.store.words().iter().map(|&word| word.into()).collect();
         row.extend([core.memory.size() as u64, core.cycles.0, core.stalls.0, core.reads, core.writes]);
         row.extend([port.ready.0, port.address.into(), port.operation as u64, port.mgr.into()]);
-        row.extend([core.address.index() as u64, core.carry.into(), core.interrupt.into()]);
+        row.extend([core.address.index() as u64, core.carry.into(), self.interrupts.causes.into()]);
         row.push(self.exit_status.map_or(u64::MAX, u64::from));
         row.extend(places().map(|place| u64::from(core.get(place).0)));
         row.extend([self.buffers.request.len() as u64, self.buffers.left.len() as u64]);
@@ -31,6 +33,7 @@ impl Machine {
             row.extend([start.into(), page.len() as u64]);
             row.extend(page);
         }
+        row.extend(self.interrupts.due.map(|due| (due - core.cycles).0));
         row
     }
 
@@ -40,7 +43,7 @@ impl Machine {
         let store = take(CONTROL_STORE_WORDS as u64)?.iter().copied().collect();
         let [size, cycles, stalls, reads, writes] = *take(5)?.as_array()?;
         let [ready, cell, operation, mgr] = *take(4)?.as_array()?;
-        let [address, carry, interrupt, exit_status] = *take(4)?.as_array()?;
+        let [address, carry, causes, exit_status] = *take(4)?.as_array()?;
         (stalls <= cycles && cycles < 1 << 62 && ready < cycles + Port::LATENCY.0 && mgr < 4).then_some(())?;
 
         let mut machine = Machine::new(store, size.try_into().ok()?).ok()?;
@@ -48,7 +51,7 @@ impl Machine {
         (core.cycles, core.stalls, core.reads, core.writes) = (Cycles(cycles), Cycles(stalls), reads, writes);
         let operation = MemoryOp::from_bytes(u8::try_from(operation).ok()?).ok()?;
         core.port = Port { ready: Cycles(ready), address: cell.try_into().ok()?, operation, mgr: mgr as u8 };
-        (core.address, core.carry, core.interrupt) = (Address::new(address as u32), carry != 0, interrupt != 0);
+        (core.address, core.carry) = (Address::new(address as u32), carry != 0);
         machine.exit_status = exit_status.try_into().ok();
         for place in places() {
             core.put(place, Word(take(1)?[0].try_into().ok()?));
@@ -59,6 +62,12 @@ impl Machine {
         while let Some(&[start, length]) = take(2) {
             core.memory.load(start.try_into().ok()?, take(length)?.iter().copied().map(Cell::from_bits)).ok()?;
         }
-        row.is_empty().then_some(machine)
+        match *row {
+            [] => {}
+            [left @ 1..0x100_0000] => _ = machine.set_timer(left as u32),
+            _ => return None,
+        }
+        machine.raise(causes as u32);
+        (causes <= (CTRL_C | TIMER).into()).then_some(machine)
     }
 }

@@ -1,5 +1,7 @@
 //! The machine's one way to the world outside.
 
+use std::time::Duration;
+
 use crate::word::Cycles;
 
 /// The number by which microcode knows the console or an open file.
@@ -76,6 +78,33 @@ impl<'a> DraftRequest<'a> {
     }
 }
 
+/// A command by which a machine with other things to do waits for the console. Both flush its output.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum WaitRequest {
+    /// A `Number`, at once: 1 if the console can give a whole line, its end or a failure without waiting, else 0.
+    Listen,
+    /// A `Number`: the whole ticks that passed before the time was up, or wanted input was ready, or an interrupt
+    /// came. An interrupt adds [`WaitRequest::INTERRUPTED`]. With 0 ticks the time is never up.
+    Idle { ticks: u32, wants_input: bool },
+}
+
+impl WaitRequest {
+    pub const TICK: Duration = Duration::from_millis(20);
+    /// More than any count of ticks.
+    pub const INTERRUPTED: u32 = 1 << 24;
+
+    /// The answer to an `Idle` for `ticks` that lasted this long.
+    pub fn woken(ticks: u32, after: Duration, is_interrupted: bool) -> Answer {
+        let most = if ticks == 0 { MOST_TICKS } else { ticks };
+        let passed = (after.as_nanos() / WaitRequest::TICK.as_nanos()).min(most.into()) as u32;
+        Answer::Number(passed | if is_interrupted { WaitRequest::INTERRUPTED } else { 0 })
+    }
+}
+
+/// Where the count of idle ticks sticks, so that it is a positive number to any microcode.
+pub(crate) const MOST_TICKS: u32 = (1 << 22) - 1;
+
 /// What the front end says to a [`Request`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Answer {
@@ -107,6 +136,20 @@ pub trait FrontEnd {
     /// The same for a command about a draft. A front end that wraps another should pass it on.
     fn serve_draft(&mut self, now: Cycles, request: DraftRequest<'_>) -> Answer {
         self.serve(now, request.plain())
+    }
+
+    /// The same for a wait. Left as it is, input is always ready and time passes at once.
+    fn serve_wait(&mut self, _now: Cycles, request: WaitRequest) -> Answer {
+        Answer::Number(match request {
+            WaitRequest::Listen => 1,
+            WaitRequest::Idle { ticks, wants_input } => {
+                if wants_input {
+                    0
+                } else {
+                    ticks
+                }
+            }
+        })
     }
 
     /// Whether an interrupt has come since the last was reported. See [`POLL_INTERVAL`](crate::Machine::POLL_INTERVAL).

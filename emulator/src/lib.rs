@@ -15,6 +15,7 @@ mod engine;
 mod fast;
 mod fields;
 mod front_end;
+mod interrupt;
 mod machine;
 mod memory;
 mod microword;
@@ -35,7 +36,7 @@ pub use fast::{Counting, Fast};
 pub use fields::{
     AddressSource, AluOp, Branch, Condition, Destination, MemoryOp, Operand, Pointer, StackMode, StackPointer,
 };
-pub use front_end::{Answer, Channel, DraftRequest, FrontEnd, OpenMode, Request, Unplugged};
+pub use front_end::{Answer, Channel, DraftRequest, FrontEnd, OpenMode, Request, Unplugged, WaitRequest};
 pub use machine::{Counters, Fault, Machine, Stop};
 pub use memory::{Memory, MemoryError};
 pub use microword::{Instruction, Invalid, Microword, Transfer};

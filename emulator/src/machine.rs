@@ -2,6 +2,7 @@
 
 use crate::control_store::ControlStore;
 use crate::fields::Pointer;
+use crate::interrupt::Interrupts;
 use crate::memory::{Memory, MemoryError};
 use crate::microword::{Invalid, Microword};
 use crate::protocol::Buffers;
@@ -82,6 +83,7 @@ pub struct Machine {
     pub(crate) store: ControlStore,
     pub(crate) core: Box<Core>,
     pub(crate) buffers: Buffers,
+    pub(crate) interrupts: Interrupts,
     pub(crate) exit_status: Option<u32>,
 }
 
@@ -93,7 +95,7 @@ impl Machine {
     /// A machine at reset, with `cells` of main memory fitted.
     pub fn new(store: ControlStore, cells: usize) -> Result<Machine, MemoryError> {
         let core = Core::at_reset(Memory::new(cells)?);
-        Ok(Machine { store, core, buffers: Buffers::default(), exit_status: None })
+        Ok(Machine { store, core, buffers: Buffers::default(), interrupts: Interrupts::default(), exit_status: None })
     }
 
     #[inline]
@@ -146,15 +148,6 @@ impl Machine {
 
     pub fn carry(&self) -> bool {
         self.core.carry
-    }
-
-    /// Whether the interrupt flag is up.
-    pub fn interrupt(&self) -> bool {
-        self.core.interrupt
-    }
-
-    pub fn set_interrupt(&mut self, up: bool) {
-        self.core.interrupt = up;
     }
 
     /// The memory access that is under way, if one is.

@@ -26,10 +26,10 @@ impl Machine {
         }
         engine.prepare(&self.store, watched);
         while self.cycles() < limit {
-            // The cycle that ends at the limit, or at a poll for interrupts, is the reference's.
+            // The cycle that ends at the limit is the reference's.
             let start = self.cycles();
-            let last_before_poll = Cycles(start.0 | (Machine::POLL_INTERVAL.0 - 1));
-            engine.advance(&mut self.core, last_before_poll.min(limit - Cycles(1)));
+            let end = self.next_eventful_cycle().min(limit - Cycles(1));
+            engine.advance(&mut self.core, end);
             if self.cycles() != start && watched.contains(self.address()) && observer(self, None) {
                 return Stop::Breakpoint;
             }

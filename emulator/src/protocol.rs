@@ -2,7 +2,8 @@
 
 use std::collections::VecDeque;
 
-use crate::front_end::{Answer, Channel, DraftRequest, FrontEnd, OpenMode, Request};
+use crate::front_end::{Answer, Channel, DraftRequest, FrontEnd, MOST_TICKS, OpenMode, Request, WaitRequest};
+use crate::interrupt::{CTRL_C, TIMER};
 use crate::machine::{Machine, Stop};
 use crate::state::Place;
 use crate::word::Word;
@@ -40,6 +41,10 @@ enum Command {
     Scratch,
     Edit,
     Abandon,
+    Attention,
+    Timer,
+    Listen,
+    Idle,
 }
 
 impl Command {
@@ -47,7 +52,7 @@ impl Command {
         use Command::*;
         let all = [
             Exit, Memory, Interrupt, Read, Write, Flush, Open, Close, Next, Argument, Cycles, Clock, Probe, Delete,
-            Save, Signal, List, Enter, Scratch, Edit, Abandon,
+            Save, Signal, List, Enter, Scratch, Edit, Abandon, Attention, Timer, Listen, Idle,
         ];
         all.get(number as usize).copied()
     }
@@ -90,14 +95,19 @@ impl Machine {
             Answer::Nothing => (NOTHING, VecDeque::new()),
             Answer::Failed(reason) => (FAILED, characters(reason)),
             Answer::Interrupted => {
-                self.core.interrupt = true;
+                self.raise(CTRL_C);
                 (INTERRUPTED, VecDeque::new())
             }
         };
         self.core.put(Place::Reply, Word::from_signed(reply));
-        self.buffers.request.clear();
-        if command != Some(Command::Next) {
-            self.buffers.left = left;
+        match command {
+            // It comes between any two steps of another command.
+            Some(Command::Attention) => {}
+            Some(Command::Next) => self.buffers.request.clear(),
+            _ => {
+                self.buffers.request.clear();
+                self.buffers.left = left;
+            }
         }
         if let Some(Stop::Exit(status)) = stop {
             self.exit_status = Some(status);
@@ -106,7 +116,7 @@ impl Machine {
     }
 
     fn answer(&mut self, command: Command, front_end: &mut dyn FrontEnd) -> Result<(Answer, Option<Stop>), String> {
-        let (core, words) = (&mut *self.core, &self.buffers.request);
+        let (core, words) = (&*self.core, &self.buffers.request);
         let first = || words.first().copied().ok_or("the request is empty");
         let text = |skipped: usize| text(words, skipped);
         let now = core.cycles;
@@ -115,10 +125,14 @@ impl Machine {
             Command::Exit => return Ok((Answer::DONE, Some(Stop::Exit(first()?)))),
             Command::Signal => return Ok((Answer::DONE, Some(Stop::Signal(first()?)))),
             Command::Memory => Answer::Number(core.memory.size() as u32 - 1),
-            Command::Interrupt => Answer::Number(std::mem::take(&mut core.interrupt).into()),
+            Command::Interrupt => Answer::Number(self.lower(CTRL_C | TIMER).min(1)),
+            Command::Attention => Answer::Number(self.lower(CTRL_C | TIMER)),
+            Command::Timer => Answer::Number(self.set_timer(first()?)),
+            Command::Listen => front_end.serve_wait(now, WaitRequest::Listen),
+            Command::Idle => self.idle(front_end)?,
             Command::Next => self.buffers.left.pop_front().map_or(Answer::Nothing, Answer::Number),
             Command::Cycles => Answer::Time(now.0),
-            Command::Read if core.interrupt => Answer::Interrupted,
+            Command::Read if self.has_ctrl_c() => Answer::Interrupted,
             Command::Read => ask(Request::Read(Channel(first()?))),
             Command::Write => ask(Request::Write(Channel(first()?), &text(1)?)),
             Command::Flush => ask(Request::Flush(Channel(first()?))),
@@ -145,6 +159,23 @@ impl Machine {
             }
         };
         Ok((answer, None))
+    }
+
+    fn idle(&mut self, front_end: &mut dyn FrontEnd) -> Result<Answer, String> {
+        let &[ticks, input, ..] = &self.buffers.request[..] else {
+            return Err("the request lacks the ticks, or whether input is wanted".into());
+        };
+        if self.interrupt() {
+            return Ok(Answer::Number(0));
+        }
+        let request = WaitRequest::Idle { ticks: ticks.min(MOST_TICKS), wants_input: input != 0 };
+        Ok(match front_end.serve_wait(self.cycles(), request) {
+            Answer::Number(passed) if passed >= WaitRequest::INTERRUPTED => {
+                self.raise(CTRL_C);
+                Answer::Number(passed - WaitRequest::INTERRUPTED)
+            }
+            other => other,
+        })
     }
 }
 

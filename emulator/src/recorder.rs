@@ -1,6 +1,6 @@
 //! Recording the front end, so that the past can be run again.
 
-use crate::front_end::{Answer, DraftRequest, FrontEnd, Request};
+use crate::front_end::{Answer, DraftRequest, FrontEnd, Request, WaitRequest};
 use crate::word::Cycles;
 
 /// A front end that asks the one inside it about each cycle only once.
@@ -69,6 +69,10 @@ impl<F: FrontEnd> FrontEnd for Recorder<F> {
 
     fn serve_draft(&mut self, now: Cycles, request: DraftRequest<'_>) -> Answer {
         self.answer(now, |inner| inner.serve_draft(now, request))
+    }
+
+    fn serve_wait(&mut self, now: Cycles, request: WaitRequest) -> Answer {
+        self.answer(now, |inner| inner.serve_wait(now, request))
     }
 
     fn interrupt(&mut self, now: Cycles) -> bool {

@@ -4,6 +4,7 @@
 use crate::cycle::{Access, Cycle, Execution, StackUse};
 use crate::fields::{AddressSource, AluOp, Branch, Destination, MemoryOp, Operand, Pointer, StackMode};
 use crate::front_end::FrontEnd;
+use crate::interrupt::{CTRL_C, TIMER};
 use crate::machine::{Fault, Machine, Stop};
 use crate::microword::{Instruction, Transfer};
 use crate::state::{Core, POINTER_MASK, Place};
@@ -55,8 +56,11 @@ impl Machine {
             self.core.stalls += Cycles(1);
         }
         self.core.cycles += Cycles(1);
-        if self.core.cycles.0.is_multiple_of(Machine::POLL_INTERVAL.0) {
-            self.core.interrupt |= front_end.interrupt(self.core.cycles);
+        if self.core.cycles.0.is_multiple_of(Machine::POLL_INTERVAL.0) && front_end.interrupt(self.core.cycles) {
+            self.raise(CTRL_C);
+        }
+        if self.interrupts.due.take_if(|due| *due == self.core.cycles).is_some() {
+            self.raise(TIMER);
         }
         Ok((cycle, stop))
     }

@@ -83,7 +83,8 @@ fn the_machine_itself_tells_its_memory_and_its_cycles() {
 #[test]
 fn a_bad_request_fails_with_its_reason_and_goes_no_further() {
     let cases: [(u32, &[u32], &str); 7] = [
-        (21, &[1], "the front end has no command 21"),
+        (99, &[1], "the front end has no command 99"),
+        (24, &[1], "the request lacks the ticks, or whether input is wanted"),
         (0, &[], "the request is empty"),
         (3, &[], "the request is empty"),
         (4, &[1, 0xd800], "U+D800 is not a character"),
@@ -149,4 +150,80 @@ fn no_input_is_taken_until_an_interrupt_has_been_acknowledged() {
     let mut script = Script::new([Answer::Interrupted, Answer::Number(65)]);
     machine.run(&mut Step, &mut script, LIMIT);
     assert_eq!((machine.get(Place::Reply).signed(), machine.interrupt(), script.asked.len()), (-3, true, 1));
+}
+
+const ATTENTION: u32 = 21;
+const TIMER: u32 = 22;
+const IDLE: u32 = 24;
+
+fn keeping_reply(number: u32, request: &[u32], register: u8) -> Vec<Microword> {
+    [command(number, request), vec![pass(Operand::Reply).to_register(register)]].concat()
+}
+
+#[test]
+fn the_timer_raises_the_flag_once_at_its_cycle_on_every_engine() {
+    for cycles in [1, 2, 1000, 65_535, 65_536, 70_000] {
+        let set = command(TIMER, &[cycles]);
+        let wait = nop().with_condition(Condition::NoAlert).branching(Branch::Go, set.len() as u16);
+        let given = set.len() as u64 - 1;
+        let words = [set, vec![wait], keeping_reply(ATTENTION, &[], 0), keeping_reply(ATTENTION, &[], 1)].concat();
+        let machine = run(&words, &[]);
+        assert_eq!(machine.cycles().0, given + u64::from(cycles) + 5);
+        assert_eq!((machine.register(0), machine.register(1), machine.interrupt()), (Word(2), Word(0), false));
+    }
+}
+
+#[test]
+fn setting_the_timer_says_what_was_left_and_withdraws_only_its_own_cause() {
+    let stopped =
+        run(&[command(TIMER, &[500]), keeping_reply(TIMER, &[0], 0), keeping_reply(TIMER, &[0], 1)].concat(), &[]);
+    assert_eq!((stopped.register(0), stopped.register(1)), (Word(498), Word(0)));
+    for (again, causes) in [(command(TIMER, &[0]), 1), (Vec::new(), 3)] {
+        let mut machine = machine(&[command(TIMER, &[1]), again, keeping_reply(ATTENTION, &[], 0)].concat(), &[]);
+        machine.set_interrupt(true);
+        assert_eq!(on_every_engine(&machine, LIMIT).0.register(0), Word(causes));
+    }
+}
+
+#[test]
+fn attention_and_the_timer_leave_other_commands_whole() {
+    let words = [command(TIMER, &[1]), keeping_reply(3, &[0], 0), command(9, &[0]), command(ATTENTION, &[7])].concat();
+    let mut machine = machine(&[words, keeping_reply(NEXT, &[], 1), command(ATTENTION, &[5, 6])].concat(), &[]);
+    machine.run(&mut Step, &mut Script::new([Answer::Number(65), Answer::Text("b".into())]), LIMIT);
+    assert_eq!((machine.register(0), machine.register(1), machine.request()), (Word(65), Word(98), &[5, 6][..]));
+}
+
+#[test]
+fn a_dump_and_a_checkpoint_carry_the_timer_and_its_cause() {
+    let start = machine(&[command(TIMER, &[3]), vec![nop(); 5], keeping_reply(ATTENTION, &[], 0)].concat(), &[]);
+    for cycles in 0..8 {
+        let (machine, _) = on_every_engine(&start, Cycles(cycles));
+        for copy in [Machine::from_dump(&machine.dump()).unwrap(), machine.checkpoint(None).restore()] {
+            assert_eq!(copy, machine);
+            assert_eq!(on_every_engine(&copy, LIMIT).0.register(0), Word(2));
+        }
+    }
+}
+
+#[test]
+fn an_interrupted_idle_says_how_long_it_was_and_is_replayed() {
+    struct Woken(u32);
+    impl FrontEnd for Woken {
+        fn serve(&mut self, _: Cycles, _: Request<'_>) -> Answer {
+            Answer::DONE
+        }
+
+        fn serve_wait(&mut self, _: Cycles, request: WaitRequest) -> Answer {
+            assert_eq!(request, WaitRequest::Idle { ticks: 50, wants_input: true });
+            self.0 += 1;
+            WaitRequest::woken(50, WaitRequest::TICK * 15 / 2, true)
+        }
+    }
+    let start = machine(&[keeping_reply(IDLE, &[50, 1], 0), keeping_reply(IDLE, &[50, 1], 1)].concat(), &[]);
+    let mut recorder = Recorder::new(Woken(0));
+    for mut machine in [start.clone(), start] {
+        machine.run(&mut Step, &mut recorder, LIMIT);
+        assert_eq!((machine.register(0), machine.register(1), machine.has_ctrl_c()), (Word(7), Word(0), true));
+    }
+    assert_eq!(recorder.inner().0, 1);
 }

@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 use clap::Args;
 use elis_assembler::Microcode;
 use elis_debugger::{Console, Ending, Reason, Session, Status, run_script};
-use elis_emulator::{Answer, Channel, Cycles, DraftRequest, FrontEnd, Machine, Request};
+use elis_emulator::{Answer, Channel, Cycles, DraftRequest, FrontEnd, Machine, Request, WaitRequest};
 use elis_host::{Disk, RealHost, Terminal};
 use elis_image::Image;
 
@@ -201,6 +201,10 @@ impl FrontEnd for SharedHost {
 
     fn serve_draft(&mut self, now: Cycles, request: DraftRequest<'_>) -> Answer {
         self.real.borrow_mut().serve_draft(now, request)
+    }
+
+    fn serve_wait(&mut self, now: Cycles, request: WaitRequest) -> Answer {
+        self.real.borrow_mut().serve_wait(now, request)
     }
 
     fn interrupt(&mut self, now: Cycles) -> bool {

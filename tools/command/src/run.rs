@@ -131,7 +131,7 @@ fn run_to_end(
             stop => return Err(Failure::Stopped(elis_inspect::explain(microcode, machine, stop))),
         }
         // Ctrl-C only raises a flag, and a user's own microcode may loop without ever testing it.
-        if !machine.interrupt() {
+        if !machine.has_ctrl_c() {
             last_calm = machine.cycles();
         } else if machine.cycles() - last_calm > patience {
             return Err(Failure::Deaf(elis_inspect::locate(microcode, machine.address())));

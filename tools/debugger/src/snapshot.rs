@@ -18,7 +18,7 @@ use crate::reason::Reason;
 use crate::session::Session;
 
 const MAGIC: &[u8; 8] = b"ELIS\0SNP";
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 const CUT_SHORT: &str = "the snapshot is cut short";
 const MALFORMED: &str = "the snapshot is malformed";
 
@@ -31,7 +31,7 @@ struct Body {
     forms: Vec<Form>,
 }
 
-/// What version 2 has after the body: the files that the image carried, unless the session did not know them.
+/// What later versions than 1 have after the body: the files that the image carried, unless the session did not know them.
 type Tail = Option<Vec<(String, Vec<u8>)>>;
 
 type Files = BTreeMap<String, Arc<[u8]>>;

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap, VecDeque};
 
-use elis_emulator::{Answer, Channel, Cycles, DraftRequest, FrontEnd, OpenMode, Request};
+use elis_emulator::{Answer, Channel, Cycles, DraftRequest, FrontEnd, OpenMode, Request, WaitRequest};
 
 /// The most console text that is kept. Beyond it, the older half goes.
 const TRANSCRIPT_BYTES: usize = 16 << 20;
@@ -252,6 +252,10 @@ impl FrontEnd for World {
             }
             other => self.serve(now, other.plain()),
         }
+    }
+
+    fn serve_wait(&mut self, now: Cycles, request: WaitRequest) -> Answer {
+        self.host.serve_wait(now, request)
     }
 
     fn interrupt(&mut self, _: Cycles) -> bool {

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::io::{self, BufReader, BufWriter, ErrorKind, Read, Write};
 use std::path::Path;
 use std::sync::Arc;
-use std::time::{SystemTime, UNIX_EPOCH};
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
-use elis_emulator::{Answer, Channel, Cycles, DraftRequest, FrontEnd, OpenMode, Request};
+use elis_emulator::{Answer, Channel, Cycles, DraftRequest, FrontEnd, OpenMode, Request, WaitRequest};
 use elis_output::Draft;
 use elis_text::Encoding;
 
@@ -30,6 +30,15 @@ pub trait Console {
     fn flush(&mut self) -> io::Result<()>;
     /// Whether an interrupt has come since the last was reported. It is called regularly while the machine runs.
     fn interrupt(&mut self) -> bool;
+    /// Whether `read` can give a whole line, the end or a failure without waiting.
+    fn listen(&mut self) -> io::Result<bool> {
+        Ok(true)
+    }
+    /// Sleeps until the limit, or until wanted input is ready, or an interrupt comes, which is left to be reported.
+    /// Returns how long that was. A console that cannot sleep says that the time has passed.
+    fn idle(&mut self, limit: Option<Duration>, wants_input: bool) -> io::Result<Duration> {
+        if wants_input && self.listen()? { Ok(Duration::ZERO) } else { limit.ok_or(ErrorKind::WouldBlock.into()) }
+    }
 }
 
 /// Somewhere that keeps files.
@@ -243,6 +252,18 @@ impl<C: Console, F: Files> Host<C, F> {
         }
     }
 
+    fn wait(&mut self, request: WaitRequest) -> io::Result<Answer> {
+        self.console.flush()?;
+        let WaitRequest::Idle { ticks, wants_input } = request else {
+            return Ok(Answer::Number(self.console.listen()?.into()));
+        };
+        if self.console.interrupt() {
+            return Ok(WaitRequest::woken(ticks, Duration::ZERO, true));
+        }
+        let slept = self.console.idle((ticks != 0).then(|| WaitRequest::TICK * ticks), wants_input)?;
+        Ok(WaitRequest::woken(ticks, slept, self.console.interrupt()))
+    }
+
     fn answer(&mut self, request: Request<'_>) -> io::Result<Answer> {
         let text = |text: Option<String>| text.map_or(Answer::Nothing, Answer::Text);
         let done = |()| Answer::DONE;
@@ -292,12 +313,12 @@ impl<C: Console, F: Files> FrontEnd for Host<C, F> {
             Request::Read(channel) | Request::Write(channel, _) | Request::Flush(channel) | Request::Close(channel)
                 if channel.0 < FIRST_FILE
         );
-        self.answer(request).unwrap_or_else(|error| match error.kind() {
-            ErrorKind::Interrupted if on_console => Answer::Interrupted,
-            ErrorKind::WouldBlock if on_console => Answer::NotReady,
-            ErrorKind::BrokenPipe if on_console => Answer::OutputClosed,
-            _ => Answer::Failed(reason(&error)),
-        })
+        self.answer(request)
+            .unwrap_or_else(|error| if on_console { from_console(error) } else { Answer::Failed(reason(&error)) })
+    }
+
+    fn serve_wait(&mut self, _: Cycles, request: WaitRequest) -> Answer {
+        self.wait(request).unwrap_or_else(from_console)
     }
 
     fn serve_draft(&mut self, now: Cycles, request: DraftRequest<'_>) -> Answer {
@@ -313,6 +334,15 @@ impl<C: Console, F: Files> FrontEnd for Host<C, F> {
 
     fn interrupt(&mut self, _: Cycles) -> bool {
         self.console.interrupt()
+    }
+}
+
+fn from_console(error: io::Error) -> Answer {
+    match error.kind() {
+        ErrorKind::Interrupted => Answer::Interrupted,
+        ErrorKind::WouldBlock => Answer::NotReady,
+        ErrorKind::BrokenPipe => Answer::OutputClosed,
+        _ => Answer::Failed(reason(&error)),
     }
 }
 

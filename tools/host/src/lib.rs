@@ -8,6 +8,7 @@ mod carried;
 mod desk;
 mod disk;
 mod host;
+mod input;
 mod memory;
 #[cfg(unix)]
 pub mod process;

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use elis_emulator::Channel;
 
 use crate::host::{Console, Files, Host};
-use crate::text::Decoder;
+use crate::text::{Decoder, ends_line};
 
 /// A front end for building images and for tests.
 pub type MemoryHost = Host<MemoryConsole, MemoryFiles>;
@@ -113,6 +113,13 @@ impl Console for MemoryConsole {
 
     fn interrupt(&mut self) -> bool {
         std::mem::take(&mut self.interrupt)
+    }
+
+    fn listen(&mut self) -> io::Result<bool> {
+        let (mut decoder, (front, back)) = (self.decoder.clone(), self.input.as_slices());
+        let mut input = front.chain(back);
+        let mut ahead = std::iter::repeat_with(|| decoder.next(&mut input));
+        Ok(!self.waits || !matches!(ahead.find(ends_line), Some(Ok(None))))
     }
 }
 

@@ -1,7 +1,7 @@
 //! The process's standard streams, and Ctrl-C.
 
 use std::collections::VecDeque;
-use std::io::{self, BufReader, ErrorKind, IsTerminal, Read, Write};
+use std::io::{self, ErrorKind, Read, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -10,7 +10,7 @@ use elis_emulator::Channel;
 
 use crate::disk::Disk;
 use crate::host::{Console, Host};
-use crate::text::Decoder;
+use crate::input::{Input, NAP, nap};
 
 const BUFFER_BYTES: usize = 1 << 16;
 /// More than any screen is wide.
@@ -32,8 +32,9 @@ impl RealHost {
         for signal in signals {
             signal_hook::flag::register(signal, Arc::clone(&interrupt))?;
         }
-        let input = StandardInput { interrupt: Arc::clone(&interrupt), is_terminal: io::stdin().is_terminal() };
-        Ok(Host::from_parts(Terminal::new(input, io::stdout(), io::stderr(), interrupt), Disk))
+        let mut terminal = Terminal::new(io::empty(), io::stdout(), io::stderr(), Arc::clone(&interrupt));
+        terminal.input = Input::standard(interrupt);
+        Ok(Host::from_parts(terminal, Disk))
     }
 }
 
@@ -52,8 +53,7 @@ pub fn wants_colour() -> bool {
 /// Output and errors share one buffer, so they come out in the order they were written. It is emptied before waiting
 /// for input, and many times a second.
 pub struct Terminal {
-    input: BufReader<Box<dyn Read + Send>>,
-    decoder: Decoder,
+    input: Input,
     output: Box<dyn Write + Send>,
     errors: Box<dyn Write + Send>,
     buffer: String,
@@ -79,8 +79,7 @@ impl Terminal {
         interrupt: Arc<AtomicBool>,
     ) -> Terminal {
         Terminal {
-            input: BufReader::with_capacity(BUFFER_BYTES, Box::new(input)),
-            decoder: Decoder::default(),
+            input: Input::new(input),
             output: Box::new(output),
             errors: Box::new(errors),
             buffer: String::new(),
@@ -147,7 +146,7 @@ impl Console for Terminal {
         self.flush()?;
         match self.supplied.pop_front() {
             Some(supplied) => Ok(supplied),
-            None if !self.pauses => self.decoder.next(&mut self.input),
+            None if !self.pauses => self.input.next(),
             None if self.take_interrupt() => Err(ErrorKind::Interrupted.into()),
             None => Err(ErrorKind::WouldBlock.into()),
         }
@@ -184,65 +183,26 @@ impl Console for Terminal {
         }
         self.take_interrupt()
     }
+
+    fn listen(&mut self) -> io::Result<bool> {
+        let is_supplied = self.supplied.iter().any(|supplied| matches!(supplied, None | Some('\n')));
+        Ok(is_supplied || self.pauses || self.input.has_line())
+    }
+
+    fn idle(&mut self, limit: Option<Duration>, wants_input: bool) -> io::Result<Duration> {
+        let start = Instant::now();
+        loop {
+            let left = limit.map_or(NAP, |limit| limit.saturating_sub(start.elapsed()));
+            if left.is_zero() || self.interrupt.load(Ordering::Relaxed) || wants_input && self.listen()? {
+                return Ok(start.elapsed());
+            }
+            nap(left, wants_input);
+        }
+    }
 }
 
 impl Drop for Terminal {
     fn drop(&mut self) {
         self.flush().ok();
     }
-}
-
-/// Standard input, whose reads give way to an interrupt.
-struct StandardInput {
-    interrupt: Arc<AtomicBool>,
-    is_terminal: bool,
-}
-
-impl Read for StandardInput {
-    /// `buffer` is larger than the standard library's, which therefore never holds input back from [`input_is_ready`].
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while !self.interrupt.swap(false, Ordering::Relaxed) {
-            if input_is_ready() {
-                match io::stdin().read(buffer) {
-                    Err(error) if matches!(error.kind(), ErrorKind::Interrupted | ErrorKind::WouldBlock) => {}
-                    Ok(count @ 1..) if self.is_terminal => match drop_cursor_reports(&mut buffer[..count]) {
-                        0 => {}
-                        left => return Ok(left),
-                    },
-                    outcome => return outcome,
-                }
-            }
-        }
-        Err(ErrorKind::Interrupted.into())
-    }
-}
-
-/// A slow terminal says where its cursor is after the line editor has given up asking, and that arrives like typing.
-/// Returns how many bytes are left. The terminal hands over whole lines, so a report is not split.
-fn drop_cursor_reports(bytes: &mut [u8]) -> usize {
-    let (mut next, mut kept) = (0, 0);
-    while next < bytes.len() {
-        let numbers = |rest: &[u8]| rest.iter().take_while(|byte| byte.is_ascii_digit() || **byte == b';').count();
-        match bytes[next..].strip_prefix(b"\x1b[").map(|rest| (numbers(rest), rest.get(numbers(rest)))) {
-            Some((length @ 3.., Some(b'R'))) => next += length + 3,
-            _ => {
-                bytes[kept] = bytes[next];
-                (next, kept) = (next + 1, kept + 1);
-            }
-        }
-    }
-    kept
-}
-
-/// Waits for input or a signal. The time limit catches a signal that came just before the wait, or to another thread.
-#[cfg(unix)]
-fn input_is_ready() -> bool {
-    use rustix::event::{PollFd, PollFlags, Timespec, poll};
-    let limit = Timespec { tv_sec: 0, tv_nsec: 100_000_000 };
-    !matches!(poll(&mut [PollFd::new(&io::stdin(), PollFlags::IN)], Some(&limit)), Ok(0) | Err(rustix::io::Errno::INTR))
-}
-
-#[cfg(not(unix))]
-fn input_is_ready() -> bool {
-    true
 }

@@ -23,6 +23,11 @@ pub(crate) fn source(file: impl Read, encoding: Option<Encoding>) -> io::Result<
     Ok((Box::new(Cursor::new(text)), doubt))
 }
 
+/// Whether a reader of lines stops at this: a newline, the end or a failure.
+pub(crate) fn ends_line(read: &io::Result<Option<char>>) -> bool {
+    !matches!(read, Ok(Some(character)) if *character != '\n')
+}
+
 /// Decodes UTF-8. Unless it is exact, it drops a byte order mark at the start, and makes a newline of CR LF and of CR.
 ///
 /// It never reads ahead of the character that it returns, and an error from the source loses nothing.
