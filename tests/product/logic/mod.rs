@@ -1,4 +1,5 @@
 //! Relations, hinges and marks.
 
+mod deep_terms;
 mod hinges;
 mod relations;
