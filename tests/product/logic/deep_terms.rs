@@ -42,12 +42,12 @@ fn so_do_taos_assert_and_clause() {
 fn an_instance_shares_what_holds_no_bound_variable() {
     assert_values(&[
         ("(defvar *tail* (vector 'g (list 1 (vector 2))))", "*tail*"),
-        ("(gc :always)", "nil"),
         (
-            "(defvar *made* (the *t (= *t #(f #(*a) b (c . #(d *b (*c . *rest))))) (= (*a *b *c) (1 2 3))
-                                    (= *rest `*tail*)))",
-            "*made*",
+            "(defun make ()
+               (the *t (= *t #(f #(*a) b (c . #(d *b (*c . *rest))))) (= (*a *b *c) (1 2 3)) (= *rest `*tail*)))",
+            "make",
         ),
+        ("(defvar *made* (progn (make) (gc :always) (prog1 (make) (gc :normal))))", "*made*"),
         ("*made*", "#(f #(1) b (c . #(d 2 (3 . #(g (1 #(2)))))))"),
         ("(eq (cdr (svref (cdr (svref *made* 3)) 2)) *tail*)", "t"),
         ("(eq (the *t (= *t `*made*)) *made*)", "t"),
