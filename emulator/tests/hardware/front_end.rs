@@ -82,7 +82,7 @@ fn the_machine_itself_tells_its_memory_and_its_cycles() {
 
 #[test]
 fn a_bad_request_fails_with_its_reason_and_goes_no_further() {
-    let cases: [(u32, &[u32], &str); 7] = [
+    let cases: [(u32, &[u32], &str); 8] = [
         (99, &[1], "the front end has no command 99"),
         (24, &[1], "the request lacks the ticks, or whether input is wanted"),
         (0, &[], "the request is empty"),

@@ -22,8 +22,9 @@ impl Pace {
         Pace { cycle, time: Instant::now() }
     }
 
-    /// Sleeps until the real machine would have reached this cycle.
-    pub fn keep(&mut self, cycle: Cycles) {
+    /// Sleeps until the real machine would have reached this cycle, having been idle for so long since the last call.
+    pub fn keep(&mut self, cycle: Cycles, idle: Duration) {
+        self.time += idle;
         thread::sleep(self.rest(cycle, Instant::now()));
     }
 

@@ -119,12 +119,12 @@ fn run_to_end(
             return Ok(ExitCode::from(HUNG_UP));
         }
         let stop = machine.run(engine, host, limit.min(machine.cycles() + slice));
-        pace.iter_mut().for_each(|pace| pace.keep(machine.cycles()));
+        pace.iter_mut().for_each(|pace| pace.keep(machine.cycles(), host.console.take_slept()));
         match stop {
             Stop::Exit(status) => return Ok(u8::try_from(status).map_or(ExitCode::FAILURE, ExitCode::from)),
             Stop::OutputClosed => return Ok(ExitCode::SUCCESS),
             Stop::Signal(FORM_BEGINS) => debug::visit(machine, host, image, options)?,
-            Stop::Signal(FORM_WANTED) => keyboard.get_or_insert_with(new_keyboard).is_form_wanted = true,
+            Stop::Signal(FORM_WANTED) => keyboard.get_or_insert_with(new_keyboard).want_form(&mut host.console),
             Stop::InputNotReady => keyboard.get_or_insert_with(new_keyboard).answer(machine, &mut host.console)?,
             Stop::Signal(_) => {}
             Stop::Limit if machine.cycles() < limit => {}

@@ -185,9 +185,10 @@ impl Session {
             Stop::Fault(_) => Some(Reason::Halted(elis_inspect::explain(self.microcode(), &self.machine, stop))),
             _ => reason.or((self.machine.cycles() >= self.limit).then_some(Reason::Limit(self.limit))),
         };
+        let waits = stop == Stop::InputNotReady && !self.history.world().is_dozing(self.machine.cycles());
         match reason {
             Some(reason) => self.stop(reason),
-            None if stop == Stop::InputNotReady => (self.motion, self.status) = (Some(rest), Status::Waiting),
+            None if waits => (self.motion, self.status) = (Some(rest), Status::Waiting),
             None => self.motion = Some(rest),
         }
     }

@@ -45,6 +45,8 @@ pub(crate) struct World {
     /// Whether the host's Ctrl-C came while the machine waited for input.
     was_interrupted: bool,
     is_mid_line: bool,
+    /// The cycle of an `idle` with a limit that is under way, and the ticks that it has slept.
+    doze: Option<(Cycles, u32)>,
 }
 
 impl World {
@@ -65,6 +67,7 @@ impl World {
             drafts: BTreeSet::new(),
             was_interrupted: false,
             is_mid_line: false,
+            doze: None,
         }
     }
 
@@ -87,6 +90,24 @@ impl World {
         std::mem::take(&mut self.was_interrupted) | self.host.interrupt(now)
     }
 
+    /// Whether the machine has paused in this cycle only so that the user can be heard, and needs no input to go on.
+    pub fn is_dozing(&self, now: Cycles) -> bool {
+        self.doze.is_some_and(|(cycle, _)| cycle == now)
+    }
+
+    /// Sleeps for one tick of an `idle` and pauses the machine, or ends the `idle`.
+    fn doze(&mut self, now: Cycles, ticks: u32, has_input: bool) -> Answer {
+        let passed = self.doze.take().filter(|&(cycle, _)| cycle == now).map_or(0, |(_, passed)| passed);
+        if has_input || ticks != 0 && passed >= ticks {
+            return Answer::Number(passed);
+        }
+        if ticks != 0 {
+            self.host.serve_wait(now, WaitRequest::Idle { ticks: 1, wants_input: false });
+            self.doze = Some((now, passed + 1));
+        }
+        Answer::NotReady
+    }
+
     /// Writes the debugger's own lines to the host's output.
     pub fn say(&mut self, now: Cycles, lines: &str) -> Answer {
         let start = if std::mem::take(&mut self.is_mid_line) { "\n" } else { "" };
@@ -103,6 +124,7 @@ impl World {
         self.marks.clear();
         self.uses.clear();
         self.drafts.clear();
+        self.doze = None;
     }
 
     /// Puts back the input that was read from cycle `now` on, opens again the files that were closed, and takes back
@@ -255,7 +277,20 @@ impl FrontEnd for World {
     }
 
     fn serve_wait(&mut self, now: Cycles, request: WaitRequest) -> Answer {
-        self.host.serve_wait(now, request)
+        let has_line = self.unread.get(&Channel::INPUT).is_some_and(|unread| unread.contains(&'\n'));
+        match request {
+            WaitRequest::Listen if has_line || self.console == Console::Own => Answer::Number(has_line.into()),
+            WaitRequest::Idle { ticks, wants_input } if wants_input && has_line || self.console == Console::Own => {
+                self.doze(now, ticks, wants_input && has_line)
+            }
+            _ => match self.host.serve_wait(now, request) {
+                Answer::Number(WaitRequest::INTERRUPTED..) => {
+                    self.was_interrupted = true;
+                    Answer::NotReady
+                }
+                answer => answer,
+            },
+        }
     }
 
     fn interrupt(&mut self, _: Cycles) -> bool {

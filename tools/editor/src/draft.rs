@@ -4,6 +4,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use reedline::{ValidationResult, Validator};
 
+use crate::above::Above;
 use crate::syntax::{is_command, is_whole};
 
 #[derive(Default)]
@@ -17,6 +18,7 @@ pub struct Draft {
     pub is_accepted: bool,
     /// Every key so far was already waiting when the editor came to it.
     pub is_typed_ahead: bool,
+    pub above: Above,
 }
 
 impl Draft {

@@ -8,9 +8,11 @@ use std::time::Duration;
 use crossterm::event::{self, DisableBracketedPaste, Event, KeyCode, KeyModifiers};
 use crossterm::terminal::{self, Clear, ClearType};
 use crossterm::{cursor, execute, style::Print};
+use elis_host::Overhead;
 use reedline::{ColumnarMenu, EditCommand, MenuBuilder, Reedline, ReedlineMenu, Signal};
 use unicode_width::UnicodeWidthStr;
 
+use crate::above::{Above, Printer};
 use crate::colour::Uncoloured;
 use crate::draft::{Draft, Shared};
 use crate::history::History;
@@ -18,7 +20,7 @@ use crate::keys::{Keys, MENU, key_is_waiting};
 use crate::prompt::LastLine;
 
 /// How often an idle editor looks at the interrupt flag unasked. Keys and `watch` wake it at once.
-const GLANCE: Duration = Duration::from_secs(3600);
+pub const GLANCE: Duration = Duration::from_secs(3600);
 
 /// What the user did.
 #[derive(Debug, PartialEq, Eq)]
@@ -32,10 +34,11 @@ pub struct Editor {
     forms: Reedline,
     /// Answers to a program stay out of the history.
     lines: Reedline,
-    draft: Shared,
+    pub(crate) draft: Shared,
     history: History,
     is_editing: Arc<AtomicBool>,
-    is_gone: Arc<AtomicBool>,
+    pub(crate) is_gone: Arc<AtomicBool>,
+    pub(crate) interrupt: Arc<AtomicBool>,
 }
 
 impl Editor {
@@ -56,11 +59,12 @@ impl Editor {
 
         let draft = Shared::default();
         let basic = |is_lisp| {
-            Reedline::create()
+            let mut editor = Reedline::create();
+            let printer = Printer(draft.clone(), editor.repaint_signal());
+            editor
+                .with_external_printer(printer)
                 .with_edit_mode(Box::new(Keys::new(draft.clone(), is_lisp)))
                 .with_ansi_colors(elis_host::wants_colour())
-                .with_break_signal(Arc::clone(interrupt))
-                .with_poll_interval(GLANCE)
                 .use_bracketed_paste(true)
         };
         let menu = ColumnarMenu::default().with_name(MENU).with_marker("");
@@ -73,16 +77,41 @@ impl Editor {
             .with_partial_completions(true);
         let (forms, history) = History::attach(forms);
         let lines = basic(false).with_highlighter(Box::new(Uncoloured));
-        Ok(Editor { forms, lines, draft, history, is_editing, is_gone })
+        Ok(Editor { forms, lines, draft, history, is_editing, is_gone, interrupt: Arc::clone(interrupt) }
+            .heeding(interrupt, GLANCE))
+    }
+
+    /// The same editor, which looks this often for output and at a flag that ends the entry.
+    pub(crate) fn heeding(self, flag: &Arc<AtomicBool>, interval: Duration) -> Editor {
+        let heed = |editor: Reedline| editor.with_break_signal(Arc::clone(flag)).with_poll_interval(interval);
+        Editor { forms: heed(self.forms), lines: heed(self.lines), ..self }
     }
 
     /// Edits Lisp until it is whole. `prompt` is what the cursor's line already shows, and Tab offers `names`.
     pub fn read_form(&mut self, prompt: &str, names: Vec<String>) -> Typed {
+        self.form(prompt, names).unwrap_or(Typed::Interrupt)
+    }
+
+    /// Edits a form or a line below the machine's output. It gives `None` if it is recalled.
+    pub(crate) fn read_below(
+        &mut self,
+        prompt: &str,
+        names: Option<Vec<String>>,
+        overhead: &Overhead,
+    ) -> Option<Typed> {
+        self.draft.get().above = Above::after_prompt(overhead.clone());
+        match names {
+            Some(names) => self.form(prompt, names),
+            None => self.read(prompt, false),
+        }
+    }
+
+    fn form(&mut self, prompt: &str, names: Vec<String>) -> Option<Typed> {
         self.draft.get().names = names;
         self.warn();
         // Ctrl-C drops the form, of which the program has seen nothing.
         let mut typed = self.read(prompt, true);
-        while typed == Typed::Interrupt {
+        while typed == Some(Typed::Interrupt) {
             typed = self.read(prompt, true);
         }
         self.history.save(&mut self.forms);
@@ -92,7 +121,7 @@ impl Editor {
 
     /// Edits one line of plain text.
     pub fn read_line(&mut self, prompt: &str) -> Typed {
-        self.read(prompt, false)
+        self.read(prompt, false).unwrap_or(Typed::Interrupt)
     }
 
     /// Rubs out a prompt that text from an earlier paste has answered.
@@ -119,14 +148,17 @@ impl Editor {
     }
 
     /// A terminal that fails has no more to give.
-    fn read(&mut self, prompt: &str, is_lisp: bool) -> Typed {
-        if self.is_gone() { Typed::End } else { self.edit(prompt, is_lisp).unwrap_or(Typed::End) }
+    fn read(&mut self, prompt: &str, is_lisp: bool) -> Option<Typed> {
+        let typed =
+            if self.is_gone() { Some(Typed::End) } else { self.edit(prompt, is_lisp).unwrap_or(Some(Typed::End)) };
+        typed.inspect(|_| self.draft.get().above.leave_drawn())
     }
 
-    fn edit(&mut self, prompt: &str, is_lisp: bool) -> io::Result<Typed> {
+    fn edit(&mut self, prompt: &str, is_lisp: bool) -> io::Result<Option<Typed>> {
         let mut _borrowed = Borrowed::new(&self.is_editing)?;
-        let names = std::mem::take(&mut self.draft.get().names);
-        *self.draft.get() = Draft { names, is_typed_ahead: key_is_waiting(), ..Draft::default() };
+        let Draft { names, above, .. } = std::mem::take(&mut *self.draft.get());
+        let is_below = above.overhead.is_some();
+        *self.draft.get() = Draft { names, above, is_typed_ahead: key_is_waiting(), ..Draft::default() };
         // A line that has wrapped cannot be drawn again from its start.
         let fits = terminal::size().map_or(true, |(columns, _)| columns == 0 || prompt.width() < columns.into());
         execute!(io::stdout(), Print(if fits { "\r" } else { "\r\n" }))?;
@@ -134,13 +166,20 @@ impl Editor {
         let editor = if is_lisp { &mut self.forms } else { &mut self.lines };
         loop {
             match editor.read_line(&prompt)? {
-                Signal::Success(text) => return Ok(Typed::Text(text + "\n")),
-                Signal::CtrlD => return Ok(Typed::End),
-                Signal::CtrlC(_) => return Ok(Typed::Interrupt),
+                Signal::Success(text) => return Ok(Some(Typed::Text(text + "\n"))),
+                Signal::CtrlD => return Ok(Some(Typed::End)),
+                Signal::CtrlC(_) => return Ok(Some(Typed::Interrupt)),
+                Signal::ExternalBreak(text) if is_below => {
+                    let above = std::mem::take(&mut self.draft.get().above);
+                    let rubbed = rub_out(editor, &LastLine { text: "", ..prompt });
+                    self.draft.get().above = above;
+                    editor.run_edit_commands(is_lisp.then_some(EditCommand::InsertString(text)).as_slice());
+                    return rubbed.map(|()| None);
+                }
                 Signal::ExternalBreak(_) => {
                     editor.run_edit_commands(&[EditCommand::Clear]);
                     execute!(io::stdout(), Print("\r\n"))?;
-                    return Ok(Typed::Interrupt);
+                    return Ok(Some(Typed::Interrupt));
                 }
                 // Ctrl-Z is the only key that is bound to a command of the host.
                 _ => {
@@ -148,12 +187,24 @@ impl Editor {
                     {
                         drop(_borrowed);
                         elis_host::process::suspend();
+                        // The signal may go to another thread, and this one stops a moment later.
+                        std::thread::sleep(crate::meanwhile::FRAME);
                         _borrowed = Borrowed::new(&self.is_editing)?;
                     }
                 }
             }
         }
     }
+}
+
+/// Takes an entry that was broken off from the screen. Only `reedline` knows its rows, so it is made to accept an empty
+/// one in their place.
+fn rub_out(editor: &mut Reedline, no_prompt: &LastLine<'_>) -> io::Result<()> {
+    editor.run_edit_commands(&[EditCommand::Clear]);
+    let mut accepting = std::mem::replace(editor, Reedline::create()).with_immediately_accept(true);
+    let accepted = accepting.read_line(no_prompt);
+    *editor = accepting.with_immediately_accept(false);
+    accepted.and_then(|_| execute!(io::stdout(), cursor::MoveUp(1)))
 }
 
 /// The terminal in raw mode, until this is dropped.

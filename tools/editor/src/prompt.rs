@@ -14,7 +14,10 @@ pub struct LastLine<'a> {
 
 impl Prompt for LastLine<'_> {
     fn render_prompt_left(&self) -> Cow<'_, str> {
-        self.text.into()
+        match self.draft.get().above.draw() {
+            "" => self.text.into(),
+            above => format!("{above}\n{}", self.text).into(),
+        }
     }
 
     fn render_prompt_right(&self) -> Cow<'_, str> {

@@ -39,6 +39,8 @@ pub trait Console {
     fn idle(&mut self, limit: Option<Duration>, wants_input: bool) -> io::Result<Duration> {
         if wants_input && self.listen()? { Ok(Duration::ZERO) } else { limit.ok_or(ErrorKind::WouldBlock.into()) }
     }
+    /// Takes the terminal back from a line editor, if one has it.
+    fn reclaim(&mut self) {}
 }
 
 /// Somewhere that keeps files.
@@ -136,6 +138,7 @@ impl<C: Console, F: Files> Host<C, F> {
     ///
     /// The error names the first file that could not be written. A closed pipe is no error.
     pub fn finish(&mut self) -> io::Result<()> {
+        self.console.reclaim();
         let console = self.console.flush().or_else(|error| match error.kind() {
             ErrorKind::BrokenPipe => Ok(()),
             _ => Err(cannot_write("the output", &error)),
@@ -257,9 +260,6 @@ impl<C: Console, F: Files> Host<C, F> {
         let WaitRequest::Idle { ticks, wants_input } = request else {
             return Ok(Answer::Number(self.console.listen()?.into()));
         };
-        if self.console.interrupt() {
-            return Ok(WaitRequest::woken(ticks, Duration::ZERO, true));
-        }
         let slept = self.console.idle((ticks != 0).then(|| WaitRequest::TICK * ticks), wants_input)?;
         Ok(WaitRequest::woken(ticks, slept, self.console.interrupt()))
     }

@@ -10,6 +10,7 @@ mod disk;
 mod host;
 mod input;
 mod memory;
+mod overhead;
 #[cfg(unix)]
 pub mod process;
 pub mod signal;
@@ -21,5 +22,6 @@ pub use carried::is_carried;
 pub use disk::Disk;
 pub use host::{Console, Files, Host};
 pub use memory::{MemoryConsole, MemoryFiles, MemoryHost};
+pub use overhead::Overhead;
 pub use terminal::{RealHost, Terminal, is_dumb_terminal, wants_colour};
 pub use text::reason;

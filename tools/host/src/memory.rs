@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::io::{self, BufReader, Cursor, ErrorKind, Read, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use elis_emulator::Channel;
 
@@ -120,6 +121,12 @@ impl Console for MemoryConsole {
         let mut input = front.chain(back);
         let mut ahead = std::iter::repeat_with(|| decoder.next(&mut input));
         Ok(!self.waits || !matches!(ahead.find(ends_line), Some(Ok(None))))
+    }
+
+    /// Time passes at once. A wait with no limit pauses the machine.
+    fn idle(&mut self, limit: Option<Duration>, wants_input: bool) -> io::Result<Duration> {
+        let is_over = self.interrupt || wants_input && self.listen()?;
+        if is_over { Ok(Duration::ZERO) } else { limit.ok_or(ErrorKind::WouldBlock.into()) }
     }
 }
 

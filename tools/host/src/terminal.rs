@@ -11,6 +11,7 @@ use elis_emulator::Channel;
 use crate::disk::Disk;
 use crate::host::{Console, Host};
 use crate::input::{Input, NAP, nap};
+use crate::overhead::Overhead;
 
 const BUFFER_BYTES: usize = 1 << 16;
 /// More than any screen is wide.
@@ -68,6 +69,13 @@ pub struct Terminal {
     supplied: VecDeque<Option<char>>,
     pauses: bool,
     last_line: String,
+    /// While a prompt is the last thing on the screen: what must be written before anything else is.
+    after_prompt: Option<&'static str>,
+    /// Where output goes while an editor has the terminal.
+    overhead: Option<Overhead>,
+    is_listening: bool,
+    idle_since: Option<Instant>,
+    slept: Duration,
 }
 
 impl Terminal {
@@ -91,6 +99,11 @@ impl Terminal {
             supplied: VecDeque::new(),
             pauses: false,
             last_line: String::new(),
+            after_prompt: None,
+            overhead: None,
+            is_listening: false,
+            idle_since: None,
+            slept: Duration::ZERO,
         }
     }
 
@@ -116,7 +129,41 @@ impl Terminal {
 
     /// The unfinished last line of output, which a line editor takes over as its prompt.
     pub fn take_last_line(&mut self) -> String {
+        self.after_prompt = None;
         std::mem::take(&mut self.last_line)
+    }
+
+    /// Returns the last line, which is a prompt. If there is more output before the next read, `clearing` is written
+    /// first, to end that line or rub it out.
+    pub fn mark_prompt(&mut self, clearing: &'static str) -> String {
+        self.after_prompt = Some(clearing);
+        self.last_line.clone()
+    }
+
+    /// Whether the machine paused in `listen` or `idle`, and so should run on while the line is edited.
+    pub fn is_listening(&self) -> bool {
+        self.is_listening
+    }
+
+    /// Sends the output to an editor until that ends. The machine then pauses when it next wants input.
+    pub fn lend(&mut self) -> Overhead {
+        self.overhead.insert(Overhead::default()).clone()
+    }
+
+    /// How long the machine has been idle since this was last asked.
+    pub fn take_slept(&mut self) -> Duration {
+        std::mem::take(&mut self.slept)
+    }
+
+    /// Whether an editor still has the terminal after this long. If it has ended, what it left unshown comes next.
+    fn is_edited_for(&mut self, time: Duration) -> bool {
+        if let Some(overhead) = self.overhead.take_if(|overhead| overhead.ends_within(time)) {
+            let text = overhead.take() + &std::mem::take(&mut self.buffer);
+            self.last_line.clear();
+            self.follow_last_line(&text);
+            self.buffer = text;
+        }
+        self.overhead.is_some()
     }
 
     /// Whether the machine has been interrupted since this was last asked.
@@ -144,6 +191,12 @@ impl Terminal {
 impl Console for Terminal {
     fn read(&mut self) -> io::Result<Option<char>> {
         self.flush()?;
+        self.is_listening = false;
+        // With an editor to come, it is that which takes the prompt over.
+        if !self.pauses || !self.supplied.is_empty() {
+            self.after_prompt = None;
+        }
+        while self.supplied.is_empty() && !self.interrupt.load(Ordering::Relaxed) && self.is_edited_for(NAP) {}
         match self.supplied.pop_front() {
             Some(supplied) => Ok(supplied),
             None if !self.pauses => self.input.next(),
@@ -152,7 +205,12 @@ impl Console for Terminal {
         }
     }
 
-    fn write(&mut self, channel: Channel, text: &str) -> io::Result<()> {
+    fn write(&mut self, channel: Channel, mut text: &str) -> io::Result<()> {
+        if let Some(clearing) = self.after_prompt.take_if(|_| !text.is_empty()) {
+            self.write(self.channel, clearing)?;
+            self.last_line.clear();
+            text = text.strip_prefix('\n').unwrap_or(text);
+        }
         if channel != self.channel || self.buffer.len() >= BUFFER_BYTES || self.unreported.is_some() {
             self.flush()?;
             self.channel = channel;
@@ -166,7 +224,13 @@ impl Console for Terminal {
 
     fn flush(&mut self) -> io::Result<()> {
         self.unreported.take().map_or(Ok(()), Err)?;
+        let is_edited = self.is_edited_for(Duration::ZERO);
         if self.buffer.is_empty() {
+            return Ok(());
+        }
+        if let (true, Some(overhead)) = (is_edited, &self.overhead) {
+            overhead.put(&std::mem::take(&mut self.buffer));
+            self.flushed = Instant::now();
             return Ok(());
         }
         let stream = if self.channel == Channel::ERROR { &mut self.errors } else { &mut self.output };
@@ -178,6 +242,7 @@ impl Console for Terminal {
     }
 
     fn interrupt(&mut self) -> bool {
+        self.is_edited_for(Duration::ZERO);
         if !self.buffer.is_empty() && self.flushed.elapsed() >= FLUSH_INTERVAL {
             self.unreported = self.flush().err();
         }
@@ -185,24 +250,44 @@ impl Console for Terminal {
     }
 
     fn listen(&mut self) -> io::Result<bool> {
-        let is_supplied = self.supplied.iter().any(|supplied| matches!(supplied, None | Some('\n')));
-        Ok(is_supplied || self.pauses || self.input.has_line())
+        self.is_listening = true;
+        if self.supplied.iter().any(|supplied| matches!(supplied, None | Some('\n'))) {
+            Ok(true)
+        } else if !self.pauses {
+            Ok(self.input.has_line())
+        } else if self.is_edited_for(Duration::ZERO) || self.interrupt.load(Ordering::Relaxed) {
+            Ok(false)
+        } else {
+            Err(ErrorKind::WouldBlock.into())
+        }
     }
 
     fn idle(&mut self, limit: Option<Duration>, wants_input: bool) -> io::Result<Duration> {
-        let start = Instant::now();
+        // A pause for the editor's sake is part of the wait.
+        let start = *self.idle_since.get_or_insert_with(Instant::now);
         loop {
             let left = limit.map_or(NAP, |limit| limit.saturating_sub(start.elapsed()));
             if left.is_zero() || self.interrupt.load(Ordering::Relaxed) || wants_input && self.listen()? {
+                (self.idle_since, self.slept) = (None, self.slept + start.elapsed());
                 return Ok(start.elapsed());
             }
-            nap(left, wants_input);
+            if self.overhead.is_none() {
+                nap(left, wants_input);
+            } else if !self.is_edited_for(left.min(NAP)) {
+                self.unreported = self.flush().err();
+            }
         }
+    }
+
+    fn reclaim(&mut self) {
+        self.overhead.iter().for_each(Overhead::recall);
+        self.is_edited_for(Duration::ZERO);
     }
 }
 
 impl Drop for Terminal {
     fn drop(&mut self) {
+        self.reclaim();
         self.flush().ok();
     }
 }
