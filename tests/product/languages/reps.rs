@@ -149,7 +149,7 @@ fn the_prompt_outlives_errors_full_storage_and_interrupts() {
     assert_eq!(listener.type_in("spin[];\n", Cycles(5_000_000)).1, Stop::Limit);
     listener.machine.set_interrupt(true);
     assert!(listener.type_in("", Cycles(30_000_000)).0.contains("interrupted"));
-    assert_eq!(listener.type_in("f[a] -> b; f[a];\n", Cycles(30_000_000)).0, "b\nreps> ");
+    assert_eq!(listener.type_in(":top\nf[a] -> b; f[a];\n", Cycles(30_000_000)).0, "reps> b\nreps> ");
     assert_eq!(listener.type_in("lisp;\n(+ 1 2)\n", Cycles(30_000_000)).0, "> 3\n> ");
 }
 

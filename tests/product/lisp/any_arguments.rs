@@ -38,7 +38,11 @@ impl Session {
             Err(stop) if stop == Stop::InputNotReady || (stop == Stop::Limit && is_circular) => {
                 self.host.console.raise_interrupt();
                 self.machine.set_interrupt(true);
-                self.answer("", CYCLES_PER_CALL).map(drop).map_err(|stop| format!("{stop:?} after an interrupt"))
+                let stopped = self.answer("", CYCLES_PER_CALL);
+                stopped
+                    .and_then(|_| self.answer(":top\n", CYCLES_PER_CALL))
+                    .map(drop)
+                    .map_err(|stop| format!("{stop:?} after an interrupt"))
             }
             Err(stop) => Err(format!("{stop:?}")),
         }

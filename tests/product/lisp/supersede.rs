@@ -75,6 +75,9 @@ fn a_listener_in_memory_keeps_the_old_file_too_even_if_it_is_left_from_a_break_l
         (writing("(car 5)") + "\n:top", "old"),
         (writing("(car 5)"), "old"),
         (format!("(progn (princ 1 {OPEN}) (car 5))\n:top"), "old"),
+        (format!("(progn (princ 1 {OPEN}) (break))"), "old"),
+        (format!("(progn (princ 1 {OPEN}) (break))\n:top"), "old"),
+        (format!("(progn (princ 1 {OPEN}) (break))\n:go"), "1"),
     ];
     for (typed, text) in cases {
         let mut session = Session::new(MemoryHost::new().with_file("data/f", "old"));

@@ -18,9 +18,14 @@ fn start(command: Command) -> Terminal {
 /// Waits until the editor shows an empty prompt.
 #[track_caller]
 fn ready(terminal: &mut Terminal) -> &mut Terminal {
+    ready_at(terminal, "> ")
+}
+
+#[track_caller]
+fn ready_at<'a>(terminal: &'a mut Terminal, prompt: &str) -> &'a mut Terminal {
     terminal.wait_until("an empty prompt", |screen| {
         let (row, column) = screen.cursor_position();
-        screen.bracketed_paste() && !screen.hide_cursor() && screen.contents_between(row, 0, row, column) == "> "
+        screen.bracketed_paste() && !screen.hide_cursor() && screen.contents_between(row, 0, row, column) == prompt
     })
 }
 
@@ -139,7 +144,11 @@ fn ctrl_c_leaves_a_half_typed_form_a_read_and_a_loop() {
     ready(&mut terminal).press("(half").wait_for("half").signal(Signal::INT);
     ready(&mut terminal).press("(progn (print (* 111 6)) (read))\r").wait_for("666");
     terminal.wait_until("the editor", vt100::Screen::bracketed_paste).press("\x03").wait_for("interrupted");
+    ready_at(&mut terminal, "1> ").press("\x03");
     ready(&mut terminal).press("(progn (print (* 111 7)) (loop))\r").wait_for("777").signal(Signal::INT);
+    // With something typed, it drops only that.
+    ready_at(&mut terminal, "1> ").press("(part").wait_for("(part").press("\x03").wait_for("(part\n1> ");
+    ready_at(&mut terminal, "1> ").signal(Signal::INT);
     leave(ready(&mut terminal).press("(* 111 8)\r").wait_for("888"));
 }
 

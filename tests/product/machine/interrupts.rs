@@ -57,7 +57,8 @@ impl Listener {
         }
     }
 
-    /// Interrupts a copy of the machine as it stands. That must reach the prompt with a sound heap, and pass `(check)`.
+    /// Interrupts a copy of the machine as it stands. That must reach a prompt with a sound heap, and pass `(check)`
+    /// once the program is abandoned.
     fn interrupt_a_copy(&mut self) {
         let (before, host) = (self.machine.checkpoint(None), std::mem::replace(&mut self.host, keyboard()));
         let at = before.cycles();
@@ -72,7 +73,7 @@ impl Listener {
         assert!(self.run(PATIENCE), "no prompt after an interrupt at {at:?}");
         assert!(self.host.console.errors().contains("interrupted"), "{at:?}: {}", self.host.console.transcript());
         assert_eq!(check_heap(&self.machine, self.microcode.symbols()), Ok(()), "at {at:?}");
-        self.type_in("(check)");
+        self.type_in(":top\n(check)");
         assert!(self.run(PATIENCE));
         assert!(self.host.console.output().contains("sound"), "{at:?}: {}", self.host.console.transcript());
         (self.machine, self.host) = (before.restore(), host);

@@ -91,7 +91,7 @@ fn an_interrupt_at_any_moment_of_an_arrival_leaves_it_to_be_tried_again() {
         wait(&mut machine, &mut host, delay);
         machine.set_interrupt(true);
         wait(&mut machine, &mut host, 10_000_000);
-        host.console.type_in("(require 'reps)\n(list (upper-facts) (count :lower *features*))\n");
+        host.console.type_in(":top\n(require 'reps)\n(list (upper-facts) (count :lower *features*))\n");
         wait(&mut machine, &mut host, 10_000_000);
         let transcript = host.console.transcript();
         assert!(transcript.contains("((t t t t :found) 1)"), "after {delay} cycles:\n{transcript}");

@@ -109,9 +109,9 @@ impl Editor {
     fn form(&mut self, prompt: &str, names: Vec<String>) -> Option<Typed> {
         self.draft.get().names = names;
         self.warn();
-        // Ctrl-C drops the form, of which the program has seen nothing.
+        // Ctrl-C drops the form, of which the program has seen nothing. With nothing to drop, it is the program's.
         let mut typed = self.read(prompt, true);
-        while typed == Some(Typed::Interrupt) {
+        while typed == Some(Typed::Interrupt) && !self.draft.get().text.is_empty() {
             typed = self.read(prompt, true);
         }
         self.history.save(&mut self.forms);
@@ -164,11 +164,11 @@ impl Editor {
         execute!(io::stdout(), Print(if fits { "\r" } else { "\r\n" }))?;
         let prompt = LastLine { text: if fits { prompt } else { "" }, draft: self.draft.clone() };
         let editor = if is_lisp { &mut self.forms } else { &mut self.lines };
-        loop {
+        let dropped = loop {
             match editor.read_line(&prompt)? {
                 Signal::Success(text) => return Ok(Some(Typed::Text(text + "\n"))),
                 Signal::CtrlD => return Ok(Some(Typed::End)),
-                Signal::CtrlC(_) => return Ok(Some(Typed::Interrupt)),
+                Signal::CtrlC(text) => break text,
                 Signal::ExternalBreak(text) if is_below => {
                     let above = std::mem::take(&mut self.draft.get().above);
                     let rubbed = rub_out(editor, &LastLine { text: "", ..prompt });
@@ -176,10 +176,10 @@ impl Editor {
                     editor.run_edit_commands(is_lisp.then_some(EditCommand::InsertString(text)).as_slice());
                     return rubbed.map(|()| None);
                 }
-                Signal::ExternalBreak(_) => {
+                Signal::ExternalBreak(text) => {
                     editor.run_edit_commands(&[EditCommand::Clear]);
                     execute!(io::stdout(), Print("\r\n"))?;
-                    return Ok(Some(Typed::Interrupt));
+                    break text;
                 }
                 // Ctrl-Z is the only key that is bound to a command of the host.
                 _ => {
@@ -193,7 +193,13 @@ impl Editor {
                     }
                 }
             }
+        };
+        // A program that hears Ctrl-C ends the line itself, as it must after a terminal's own ^C.
+        if !is_below && (!is_lisp || dropped.is_empty()) {
+            execute!(io::stdout(), cursor::MoveUp(1))?;
         }
+        self.draft.get().text = dropped;
+        Ok(Some(Typed::Interrupt))
     }
 }
 

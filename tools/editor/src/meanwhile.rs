@@ -20,8 +20,8 @@ pub struct Editing {
 }
 
 impl Editor {
-    /// Starts [`Editor::read_form`] if there are `names`, and else [`Editor::read_line`]. Ctrl-C in a plain line sets
-    /// the interrupt flag at once.
+    /// Starts [`Editor::read_form`] if there are `names`, and else [`Editor::read_line`]. Ctrl-C in a plain line or an
+    /// empty form sets the interrupt flag at once.
     pub fn begin(self, prompt: String, names: Option<Vec<String>>, overhead: Overhead) -> io::Result<Editing> {
         let (is_gone, unstarted) = (Arc::clone(&self.is_gone), overhead.clone());
         let mut editor = self.heeding(&overhead.recall_flag(), FRAME);
