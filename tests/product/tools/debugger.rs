@@ -116,3 +116,13 @@ fn a_primitive_of_ones_own_can_be_called_and_debugged() {
     let outcome = elis.file("microcode/twice.mic", primitive).args(["--microcode", "microcode"]).run();
     assert_shows(&outcome, &["twice.mic:2", "value = 21", "returned (42 (2 4) a)"]);
 }
+
+#[test]
+fn a_backtrace_goes_on_into_the_heap_and_the_form_returns_only_once() {
+    let program = "(defun bottom () 0) (defun deep (n) (if (= n 0) (bottom) (1+ (deep (- n 1)))))";
+    let elis = debug("(deep 50000)", "break call bottom\nc\nbt 50001\nstack 32768\nc");
+    let outcome = elis.file("p.tao", program).arg("p.tao").run();
+    let oldest = "\n50000: (deep n=50000) at (deep (- n 1))\n... and ";
+    assert_shows(&outcome, &["0: (bottom)", oldest, "-- seam: ", "words lie under it", "the form returned 50000"]);
+    assert_eq!(outcome.stdout.matches(") at (deep (- n 1))\n").count(), 50_000);
+}

@@ -240,3 +240,14 @@ fn waveforms_read_back_as_the_cycles_that_were_run() {
         assert_eq!(at(&["elis", "registers", "value"], start + 180), u64::from(value));
     }
 }
+
+#[test]
+fn callers_that_have_been_spilled_keep_their_totals() {
+    let forms = ["(defun top () (list (ping 60000) (progn (gc) (leaf 60000))))", "(top)"];
+    let report = run_and_add_up(&profile(&forms).args(["--top", "9999", "--memory", "4M"])).stderr;
+    let rows = table(&report, "function");
+    let own = |names: &[&str]| names.iter().map(|name| rows[*name][0]).sum::<u64>();
+    let beyond = rows["top"][2] - own(&["top", "ping", "pong", "leaf"]);
+    assert!(beyond < 200_000 && own(&["ping"]) > 1_000_000, "{report}");
+    assert!(rows["ping"][2] - own(&["ping", "pong"]) < 200_000, "{report}");
+}

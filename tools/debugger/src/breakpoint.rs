@@ -20,6 +20,7 @@ pub(crate) enum Trigger {
     At(Vec<Address>),
     Call(String),
     Event(Event),
+    Switch(Vec<Address>),
     Write(Vec<Place>),
 }
 
@@ -92,7 +93,7 @@ impl Breakpoints {
     /// Every word at which one may be met. `patched` are the words that the store does not always hold as it does now.
     pub fn watched(&self, layout: &Layout<'_>, store: &ControlStore, patched: &[Address]) -> AddressSet {
         let words = |breakpoint: &Breakpoint| match &breakpoint.trigger {
-            Trigger::At(addresses) => addresses.clone(),
+            Trigger::At(addresses) | Trigger::Switch(addresses) => addresses.clone(),
             Trigger::Call(name) => layout.call_points(name),
             Trigger::Event(event) => layout.event_points(*event),
             Trigger::Write(places) => {
@@ -107,7 +108,7 @@ impl Breakpoints {
     /// The first breakpoint on the word that control has just arrived at.
     pub fn arrival(&self, layout: &Layout<'_>, machine: &Machine) -> Option<Hit> {
         let is_met = |breakpoint: &&Breakpoint| match &breakpoint.trigger {
-            Trigger::At(addresses) => addresses.contains(&machine.address()),
+            Trigger::At(addresses) | Trigger::Switch(addresses) => addresses.contains(&machine.address()),
             Trigger::Call(name) => layout.view(machine).is_entering(name),
             Trigger::Event(event) => layout.view(machine).is_at(*event),
             Trigger::Write(_) => false,

@@ -21,6 +21,10 @@ const STACK_LINES: u64 = 16;
 const CALL_LINES: u64 = 40;
 const EVENTS: [(&str, Event); 3] = [("fail", Event::Backtrack), ("gc", Event::Collection), ("error", Event::Error)];
 
+fn undeclared(what: &str) -> Error {
+    Error::new(format!("this microcode has no `record event` for {what}"))
+}
+
 impl Session {
     /// Carries out one line, and returns what it prints, with no newline at the end.
     ///
@@ -87,7 +91,7 @@ impl Session {
         Ok(match name {
             "step" => Motion::Forward(Goal::Cycle(now + Cycles(count(rest, 1)?))),
             "next" => Motion::Forward(Goal::Over),
-            "finish" => Motion::Forward(Goal::finish(&self.machine).ok_or_else(nothing_called)?),
+            "finish" => Motion::Forward(Goal::finish(&self.view(), &self.machine).ok_or_else(nothing_called)?),
             "form" => self.declared(Event::Form, "forms").map(|()| Motion::Forward(Goal::form(&self.view())))?,
             "continue" => Motion::Forward(Goal::Anywhere),
             "reverse-continue" => self.reverse(),
@@ -105,7 +109,7 @@ impl Session {
 
     fn declared(&self, event: Event, what: &str) -> Result<(), Error> {
         let is_known = !self.layout().event_points(event).is_empty();
-        is_known.then_some(()).ok_or_else(|| Error::new(format!("this microcode has no `record event` for {what}")))
+        is_known.then_some(()).ok_or_else(|| undeclared(what))
     }
 
     fn add_breakpoint(&mut self, text: &str) -> Result<String, Error> {
@@ -114,6 +118,10 @@ impl Session {
         let mut remark = "";
         let (what, trigger) = match (first_word(target), event) {
             (_, Some((name, event))) => (name.into(), self.declared(event, name).map(|()| Trigger::Event(event))?),
+            (("switch", ""), _) => match self.layout().switch_points() {
+                points if points.is_empty() => return Err(undeclared(target)),
+                points => (target.into(), Trigger::Switch(points)),
+            },
             (("call", ""), _) => return Err(Error::new("`break call` needs the name of a function or relation")),
             (("call", name), _) => {
                 self.declared(Event::Call, "calls")?;

@@ -11,13 +11,35 @@ use crate::reason::Reason;
 /// The functions of TAO that turn text into code at its first call. Their forms are not the program's.
 const RESOLVERS: [&str; 2] = ["%resolve", "%resolve-clause"];
 
+/// A resolver is never this far down, and a deep stack would take long to search.
+const RESOLVER_DEPTH: usize = 10_000;
+
+/// A stack word, whether or not it has been spilled since: its process's number, above its virtual address.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Slot(u64);
+
+impl Slot {
+    /// The number of a process that the collector was moving.
+    const ANY_PROCESS: u32 = u32::MAX;
+
+    fn at(view: &View<'_>, address: u16) -> Slot {
+        let process = view.process_number().unwrap_or(Slot::ANY_PROCESS);
+        Slot(u64::from(process) << 32 | u64::from(view.stack_offset() + u32::from(address)))
+    }
+
+    fn is_reached_by(self, other: Slot) -> bool {
+        let process = |slot: Slot| (slot.0 >> 32) as u32;
+        other.0 as u32 <= self.0 as u32 && [process(other), Slot::ANY_PROCESS].contains(&process(self))
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Goal {
     Cycle(Cycles),
     /// The end of the current word, or of the call that it makes.
     Over,
     /// A return that takes its address from this stack word or a lower one.
-    Return(u16),
+    Return(Slot),
     /// The start of a form or goal.
     Form {
         in_resolver: bool,
@@ -29,9 +51,9 @@ pub(crate) enum Goal {
 
 impl Goal {
     /// Out of the routine whose return address is the highest on the stack.
-    pub fn finish(machine: &Machine) -> Option<Goal> {
+    pub fn finish(view: &View<'_>, machine: &Machine) -> Option<Goal> {
         let live = &machine.stack()[..=machine.pointer(Pointer::Sp).into()];
-        live.iter().rposition(|word| word.tag() == Tag::RETURN).map(|slot| Goal::Return(slot as u16))
+        live.iter().rposition(|word| word.tag() == Tag::RETURN).map(|slot| Goal::Return(Slot::at(view, slot as u16)))
     }
 
     pub fn form(view: &View<'_>) -> Goal {
@@ -56,15 +78,17 @@ impl Goal {
             let execution = cycle.execution.filter(|execution| execution.taken)?;
             Some((cycle.instruction.branch, execution.stack?.address))
         });
+        let view = program.layout().view(machine);
         match (*self, branch) {
             (Goal::Over, Some((branch, slot))) if branch.is_call() => {
-                *self = Goal::Return(slot);
+                *self = Goal::Return(Slot::at(&view, slot));
                 None
             }
             (Goal::Over, _) => Some(Reason::Arrived),
-            (Goal::Return(slot), Some((Branch::Return, from))) if from <= slot => Some(Reason::Arrived),
+            (Goal::Return(slot), Some((Branch::Return, from))) if slot.is_reached_by(Slot::at(&view, from)) => {
+                Some(Reason::Arrived)
+            }
             (Goal::Form { in_resolver }, _) => {
-                let view = program.layout().view(machine);
                 let is_wanted = view.is_at(Event::Form) && (in_resolver || !is_resolving(&view));
                 is_wanted.then(|| Reason::Form(view.form().unwrap_or_else(|| "a form".into())))
             }
@@ -80,7 +104,7 @@ fn evaluator(program: &Program) -> std::ops::Range<usize> {
 }
 
 fn is_resolving(view: &View<'_>) -> bool {
-    view.frames().any(|frame| RESOLVERS.contains(&view.frame_name(frame).as_str()))
+    view.frames().take(RESOLVER_DEPTH).any(|frame| RESOLVERS.contains(&view.frame_name(frame).as_str()))
 }
 
 /// One evaluation of a form that was given to `-e` or `debug`.
@@ -91,13 +115,14 @@ pub(crate) struct Form {
     pub over: Option<u64>,
     /// Its return address, and where that lies on the stack.
     link: u32,
-    slot: u16,
+    slot: Slot,
 }
 
 impl Form {
-    pub fn beginning(machine: &Machine) -> Form {
-        let slot = machine.pointer(Pointer::Sp);
-        Form { start: machine.cycles().0, over: None, link: machine.stack()[usize::from(slot)].datum(), slot }
+    pub fn beginning(view: &View<'_>, machine: &Machine) -> Form {
+        let top = machine.pointer(Pointer::Sp);
+        let link = machine.stack()[usize::from(top)].datum();
+        Form { start: machine.cycles().0, over: None, link, slot: Slot::at(view, top) }
     }
 
     /// What was known of it at a cycle, if it had begun.
@@ -114,9 +139,9 @@ impl Form {
     }
 
     /// Whether control has just come back from it.
-    pub fn has_returned(&self, machine: &Machine) -> bool {
+    pub fn has_returned(&self, view: &View<'_>, machine: &Machine) -> bool {
         machine.address() == self.link()
-            && machine.pointer(Pointer::Sp) + 1 == self.slot
+            && Slot::at(view, machine.pointer(Pointer::Sp) + 1) == self.slot
             && self.start < machine.cycles().0
             && self.is_open(machine.cycles())
     }

@@ -20,6 +20,7 @@ const BREAK: &str = "PLACE is a label (car, car.body, car + 2), a line (cells.mi
     call NAME   a function, primitive or relation is entered\n  \
     fail        backtracking starts\n  \
     gc          a collection starts\n  \
+    switch      another process has been given the stack\n  \
     error       an error is signalled\n\
     CONDITION joins tests with `and` and `or`: value is cons, value is not nil, count = 2, cycle >= 5000.";
 

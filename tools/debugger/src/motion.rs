@@ -126,7 +126,7 @@ impl Session {
             reason = match (goal.check(program, machine, cycle), hit) {
                 (Some(Reason::FormBegins), _) => Some(Reason::FormBegins),
                 (_, Some(hit)) => Some(breakpoints.reason(hit, program, machine)),
-                _ if forms.iter().any(|form| form.has_returned(machine)) => {
+                _ if forms.iter().any(|form| form.has_returned(&program.layout().view(machine), machine)) => {
                     Some(Reason::FormReturned(result(program, machine)))
                 }
                 (reason, None) => reason,
@@ -159,7 +159,7 @@ impl Session {
     }
 
     fn begin_form(&mut self) {
-        let form = Form::beginning(&self.machine);
+        let form = Form::beginning(&self.view(), &self.machine);
         if let Err(index) = self.forms.binary_search_by_key(&form.start, |form| form.start) {
             self.forms.insert(index, form);
         }

@@ -38,8 +38,8 @@ pub(crate) fn result(program: &Program, machine: &Machine) -> String {
 }
 
 impl Session {
-    /// A line with the cycle, the label, the place in the source and the word's text; and another with the reason, if
-    /// there is any to tell.
+    /// A line with the cycle, the label, the place in the source and the word's text; and others with the reason and
+    /// the process, if there are any to tell.
     pub fn stop_report(&self) -> String {
         let (machine, microcode) = (&self.machine, self.microcode());
         let address = machine.address();
@@ -49,7 +49,9 @@ impl Session {
         };
         let stall = if machine.preview().is_ok_and(|cycle| cycle.is_stall()) { "  (stalls)" } else { "" };
         let line = format!("cycle {}  {}  {text}{stall}", machine.cycles(), locate(microcode, address));
-        if self.reason == Reason::Arrived { line } else { format!("{line}\n  {}", self.reason) }
+        let reason = (self.reason != Reason::Arrived).then(|| self.reason.to_string());
+        let process = self.view().process().map(|name| format!("in process {name}"));
+        Vec::from_iter([Some(line), reason, process].into_iter().flatten()).join("\n  ")
     }
 
     fn is_patched(&self, address: Address) -> bool {

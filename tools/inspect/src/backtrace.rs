@@ -58,8 +58,8 @@ impl View<'_> {
     }
 
     fn arguments(&self, frame: Frame) -> Option<Vec<Binding>> {
-        let words = self.machine.stack().get(frame.address + 1..=frame.top)?;
-        let words = &words[..words.iter().position(|&word| self.return_address(word).is_some()).unwrap_or(words.len())];
+        let words = (frame.address + 1..=frame.top).map_while(|at| self.word(at));
+        let words: Vec<Word> = words.take_while(|&word| self.return_address(word).is_none()).collect();
         let (function, is_newest) = (self.function_of(frame.function), frame.top == self.sp());
         let binding = |name: Option<&String>, word| Binding {
             name: name.cloned().unwrap_or_default(),
@@ -136,7 +136,7 @@ impl View<'_> {
         let made = nodes.iter().map(made_at).reduce(|all, next| &all & &next)?;
         slots.retain(|&(_, slot)| made.contains(&slot.datum()));
         slots.sort_by_key(|&(_, slot)| std::cmp::Reverse(slot.datum()));
-        let word = |slot: Word| self.machine.stack().get(frame.address + slot.datum() as usize).copied();
+        let word = |slot: Word| self.word(frame.address + slot.datum() as usize);
         slots.into_iter().map(|(name, slot)| Some((name, word(slot)?))).collect()
     }
 }

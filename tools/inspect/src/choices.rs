@@ -1,11 +1,13 @@
 //! The choice points.
 
+use std::collections::HashSet;
 use std::ops::Range;
 
-use elis_emulator::Word;
+use elis_emulator::STACK_WORDS;
 
 use crate::backtrace::VALUE_LIMIT;
 use crate::model::Choice;
+use crate::seams::Segment;
 use crate::view::View;
 
 const CLAUSES_SHOWN: usize = 4;
@@ -15,30 +17,60 @@ const BRANCHES: [(&str, &str, &str); 2] =
     [("or-goal", "a disjunction", "its other branch"), ("leave-catch", "a catch", "its goal again")];
 
 impl<'a> View<'a> {
-    /// From the newest to the oldest. Each is worked out as it is taken.
+    /// From the newest to the oldest, with those that have been spilled. Each is worked out as it is taken.
     pub fn choices(&self) -> impl Iterator<Item = Choice> + use<'a> {
         let view = *self;
-        self.choice_addresses().filter_map(move |address| view.choice(address))
+        self.all_choices().filter_map(move |(segment, at)| view.choice(segment.shift, segment.shift + at))
     }
 
     /// How many there are, which is much quicker to learn.
     pub fn choice_count(&self) -> usize {
-        self.choice_addresses().count()
+        self.all_choices().count()
     }
 
-    pub(crate) fn choice_addresses(&self) -> impl Iterator<Item = usize> + use<'a> {
-        self.chain("choice", |kind| kind == "choice-frame")
+    /// A seam gives way to the choice points that it hides.
+    fn all_choices(&self) -> impl Iterator<Item = (Segment, usize)> + use<'a> {
+        let (view, mut segments, mut open) = (*self, self.segments(), Vec::new());
+        let (fp, mut entered) = (self.constant("choice-fp").unwrap_or(0) as isize, HashSet::new());
+        std::iter::from_fn(move || {
+            loop {
+                if open.is_empty() {
+                    open.push(segments.next().map(|segment| (segment, view.choices_in(segment)))?);
+                }
+                let (segment, links) = open.last_mut()?;
+                let (segment, link) = (*segment, links.next());
+                let word = |at: usize| view.word((segment.shift + at).checked_add_signed(fp)?);
+                match link {
+                    Some(at) if word(at).is_none_or(|word| view.kind(word) != "mark") => return Some((segment, at)),
+                    Some(at) => {
+                        let hidden = view.choice_seam(segment, at).and_then(|seam| seam.hidden);
+                        open.extend(hidden.filter(|it| entered.insert(it.shift)).map(|it| (it, view.choices_in(it))));
+                    }
+                    None => _ = open.pop(),
+                }
+            }
+        })
+    }
+
+    /// The addresses that one segment's choice points have in it.
+    pub(crate) fn choices_in(&self, segment: Segment) -> impl Iterator<Item = usize> + use<'a> {
+        self.chain(segment, segment.choice, |kind| kind == "choice-frame")
     }
 
     /// The addresses of a chain's links, each of which holds that of the one before. One above `sp` has been dropped.
-    pub(crate) fn chain(&self, register: &str, is_link: fn(&str) -> bool) -> impl Iterator<Item = usize> + use<'a> {
-        let (view, stack, sp) = (*self, self.machine.stack(), self.sp());
-        let link = move |word: Word| {
-            Some(word.datum() as usize).filter(|&at| at > 0 && stack.get(at).is_some_and(|&it| is_link(view.kind(it))))
+    pub(crate) fn chain(
+        &self,
+        segment: Segment,
+        newest: usize,
+        is_link: fn(&str) -> bool,
+    ) -> impl Iterator<Item = usize> + use<'a> {
+        let view = *self;
+        let link = move |at: usize| {
+            let word = view.word(segment.shift + at).filter(|_| (segment.floor..STACK_WORDS).contains(&at))?;
+            is_link(view.kind(word)).then_some((at, word.datum() as usize))
         };
-        let newest = self.register(register).and_then(link);
-        std::iter::successors(newest, move |&at| link(stack[at]).filter(|&older| older < at))
-            .filter(move |&at| at <= sp)
+        std::iter::successors(link(newest), move |&(at, older)| link(older).filter(|_| older < at))
+            .filter_map(move |(at, _)| (at <= segment.top).then_some(at))
     }
 
     /// A choice point's words, and how many of them are a goal's arguments; a barrier has no goal.
@@ -60,9 +92,9 @@ impl<'a> View<'a> {
         Some((goal, rest))
     }
 
-    fn choice(&self, address: usize) -> Option<Choice> {
+    fn choice(&self, shift: usize, address: usize) -> Option<Choice> {
         let (addresses, arity) = self.choice_extent(address)?;
-        let frame = self.stack_word(address, "choice-fp")?.datum() as usize;
+        let frame = shift + self.stack_word(address, "choice-fp")?.datum() as usize;
         let Some(arity) = arity else {
             let (goal, rest) = self.branch_at(address).map(|(goal, rest)| (goal.into(), rest.into())).unzip();
             return Some(Choice { addresses, frame, goal, clauses: Vec::from_iter(rest), more: false });
@@ -71,8 +103,8 @@ impl<'a> View<'a> {
         let entries = std::iter::successors(Some(next), |&at| self.field(at, "entry-next").filter(|_| at != last));
         let mut clauses = entries.map_while(|entry| self.field(entry, "entry-clause")).peekable();
         let name = clauses.peek().and_then(|&clause| self.name_of(clause)).map_or("?".into(), |it| self.print_name(it));
-        let arguments = self.machine.stack()[addresses.start..][..arity].iter();
-        let arguments: String = arguments.map(|&word| format!(" {}", self.print(word, VALUE_LIMIT))).collect();
+        let arguments = (addresses.start..).take(arity.min(STACK_WORDS)).filter_map(|at| self.word(at));
+        let arguments: String = arguments.map(|word| format!(" {}", self.print(word, VALUE_LIMIT))).collect();
         let head = |clause| Some(self.print(self.cons(self.field(clause, "function-text")?)?.car, VALUE_LIMIT));
         let heads = clauses.by_ref().take(CLAUSES_SHOWN).map_while(head).collect();
         let goal = Some(format!("({name}{arguments})"));

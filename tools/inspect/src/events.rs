@@ -16,6 +16,11 @@ impl Layout<'_> {
         points
     }
 
+    /// Where another process has just been given the stack.
+    pub fn switch_points(&self) -> Vec<Address> {
+        self.events.iter().filter(|&(_, &point)| point == Point::Switch).map(|(&address, _)| address).collect()
+    }
+
     /// Those points of [`Event::Call`] at which something of this name can be entered.
     pub fn call_points(&self, name: &str) -> Vec<Address> {
         let mut points = self.event_points(Event::Call);
@@ -32,6 +37,7 @@ pub(crate) enum Point<'a> {
     Function,
     Relation,
     Primitive(&'a str),
+    Switch,
     Other(Event),
 }
 
@@ -45,6 +51,7 @@ impl Point<'_> {
             "backtrack" => Point::Other(Event::Backtrack),
             "collection" => Point::Other(Event::Collection),
             "trap" => Point::Other(Event::Trap),
+            "switch" => Point::Switch,
             _ => return None,
         })
     }
@@ -54,6 +61,7 @@ impl Point<'_> {
             Point::Form | Point::Text | Point::Goal => event == Event::Form,
             Point::Function => matches!(event, Event::Call | Event::Error),
             Point::Relation | Point::Primitive(_) => event == Event::Call,
+            Point::Switch => false,
             Point::Other(other) => event == other,
         }
     }

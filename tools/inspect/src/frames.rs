@@ -1,28 +1,34 @@
 //! The frames on the stack.
 
-use elis_emulator::{Address, Word};
+use elis_emulator::{Address, STACK_WORDS, Word};
 
 use crate::layout::Stage;
 use crate::model::Frame;
+use crate::seams::Segment;
 use crate::view::View;
 
 impl<'a> View<'a> {
-    /// From the newest to the oldest, and cheaply. One that is half built, or is being dropped, is left out.
-    /// Each caller must lie lower on the stack, so a broken chain ends.
+    /// From the newest to the oldest, on through the spilled ones, and cheaply. One that is half built, or is being
+    /// dropped, is left out.
     pub fn frames(&self) -> impl Iterator<Item = Frame> + use<'a> {
-        let (view, stack, sp) = (*self, self.machine.stack(), self.sp());
-        let mut next = self.layout.frames.map_or(0, |layout| self.machine.register(layout.pointer).datum() as usize);
-        let mut top = sp;
-        let mut unfinished = matches!(self.stage(), Some(Stage::Replacing | Stage::Choosing));
+        let view = *self;
+        self.segments().flat_map(move |segment| view.frames_of(segment))
+    }
+
+    /// Those of one segment. Each caller must lie lower in it, so a broken chain ends.
+    pub fn frames_of(&self, segment: Segment) -> impl Iterator<Item = Frame> + use<'a> {
+        let (view, mut next, mut top) = (*self, segment.fp, segment.shift + segment.top);
+        let mut unfinished = segment.shift == 0 && matches!(self.stage(), Some(Stage::Replacing | Stage::Choosing));
         std::iter::from_fn(move || {
             let layout = view.layout.frames?;
             loop {
-                let address = Some(next).filter(|&address| address > 0)?;
-                let word = |offset| stack.get(address.checked_add_signed(offset)?).copied();
+                let at = Some(next).filter(|at| (segment.floor..STACK_WORDS).contains(at))?;
+                let address = segment.shift + at;
+                let word = |offset| view.word(address.checked_add_signed(offset)?);
                 let frame = Frame { address, function: word(layout.function)?, top };
-                next = Some(word(layout.caller)?.datum() as usize).filter(|&caller| caller < address).unwrap_or(0);
+                next = Some(word(layout.caller)?.datum() as usize).filter(|&caller| caller < at).unwrap_or(0);
                 top = top.min(view.frame_base(frame).saturating_sub(1));
-                if !std::mem::take(&mut unfinished) && address <= sp && view.kind(frame.function) != "nil" {
+                if !std::mem::take(&mut unfinished) && at <= segment.top && view.kind(frame.function) != "nil" {
                     return Some(frame);
                 }
             }
@@ -44,7 +50,7 @@ impl<'a> View<'a> {
     }
 
     pub(crate) fn continuation(&self, frame: Frame) -> Option<Word> {
-        self.machine.stack().get(frame.address.checked_add_signed(self.layout.frames?.continuation)?).copied()
+        self.word(frame.address.checked_add_signed(self.layout.frames?.continuation)?)
     }
 
     /// The lowest address of a frame. A clause's has one more word, for its cut.

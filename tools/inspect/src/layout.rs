@@ -8,6 +8,7 @@ use elis_emulator::{Address, CONTROL_STORE_WORDS, Machine, Tag};
 
 use crate::events::Point;
 use crate::flow::Flow;
+use crate::seams::SeamLayout;
 use crate::view::View;
 
 /// The tags, layouts, operators and events that some microcode declares. What it does not declare is shown raw.
@@ -34,6 +35,7 @@ pub struct Layout<'a> {
     pub(crate) searches: Vec<Address>,
     stages: Vec<Option<Stage>>,
     pub(crate) frames: Option<FrameLayout>,
+    pub(crate) seam: Option<SeamLayout>,
     flow: OnceLock<Flow>,
 }
 
@@ -56,6 +58,7 @@ pub(crate) enum Stage {
     Head,
     Failing,
     Leaving,
+    Shifting,
     Other,
 }
 
@@ -80,6 +83,7 @@ impl<'a> Layout<'a> {
             searches: addresses(symbols, "search").collect(),
             stages: stages(symbols),
             frames: FrameLayout::new(symbols),
+            seam: SeamLayout::new(symbols),
             flow: OnceLock::new(),
         }
     }
@@ -129,6 +133,7 @@ fn stages(symbols: &Symbols) -> Vec<Option<Stage>> {
             "head" => Stage::Head,
             "failing" => Stage::Failing,
             "leaving" => Stage::Leaving,
+            "shifting" => Stage::Shifting,
             _ => Stage::Other,
         };
         stages.get_mut(start.index()..end.unwrap_or_default()).unwrap_or_default().fill(Some(stage));

@@ -11,8 +11,9 @@
 //! | the running form | `source(frame, width) -> Option<Source>`, `form() -> Option<String>` | |
 //! | the logic | `choices()`, `choice_count()`, `variables(frame)` | `choice_lines(limit)`, `variable_lines()` |
 //! | the stack | `stack_words(addresses) -> Vec<StackWord>`, highest first | `stack_lines(limit)` |
+//! | spills and processes | `spilled()`, `frames_of(segment)`, `stack_offset`, `process`, `process_number` | |
 //! | memory | `heap`, `marked`, `phase` | |
-//! | events | `Layout::event_points`, `Layout::call_points`, `is_at`, `is_entering`, `entering` | |
+//! | events | `Layout::event_points`, `Layout::call_points`, `Layout::switch_points`, `is_at`, `is_entering`, `entering` | |
 
 mod backtrace;
 mod callee;
@@ -29,6 +30,7 @@ mod names;
 mod position;
 mod pretty;
 mod print;
+mod seams;
 mod source;
 mod stack;
 mod view;
@@ -39,6 +41,7 @@ use elis_emulator::{Address, Machine, Stop};
 
 pub use layout::Layout;
 pub use model::{Binding, Call, Choice, Collection, Event, Frame, Heap, Part, Source, SourceLine, StackWord, Zone};
+pub use seams::Segment;
 pub use view::View;
 
 /// A microaddress for people, such as `car.atom (data/cells.mic:21)`.

@@ -7,7 +7,8 @@ use elis_emulator::Word;
 /// The frame of a running function or clause.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Frame {
-    /// The stack address that `fp` holds while it runs. Its slots follow.
+    /// The stack address that `fp` holds while it runs. Its slots follow. A frame that has been spilled has an
+    /// address beyond the stack's end, which only a view can read.
     pub address: usize,
     /// The function or clause; or, while a call is being made, the name.
     pub function: Word,

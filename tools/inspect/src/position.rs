@@ -25,7 +25,8 @@ pub(crate) enum Position {
 
 impl View<'_> {
     pub(crate) fn position(&self, frame: Frame, code: &Code) -> Position {
-        let (stack, is_newest) = (self.machine.stack(), frame.top == self.sp());
+        let is_newest = frame.top == self.sp();
+        let Some(segment) = self.segment_of(frame.address) else { return Position::Unknown };
         let stage = if is_newest { self.stage() } else { None };
         let starting = match self.point().filter(|_| is_newest) {
             Some(Point::Form) => self.register("form"),
@@ -44,16 +45,21 @@ impl View<'_> {
             _ => {}
         }
         let steps = || (0..code.nodes.len()).filter(|&node| code.nodes[node].is_step);
-        let callee = stack.get(frame.top + 1).filter(|_| !is_newest);
-        if callee.is_some_and(|&word| self.return_address(word).is_none()) {
+        // What lay above the newest frame of a spilled segment is kept in its seam.
+        let is_cut = segment.shift != 0 && frame.top == segment.shift + segment.top;
+        let word = |at: usize| if is_cut && at > frame.top { self.continuation_of(segment) } else { self.word(at) };
+        if word(frame.top + 1).is_some_and(|callee| !is_newest && self.return_address(callee).is_none()) {
             // A clause's frame starts with its cut, and then the goals that follow the call.
-            let calling: Vec<_> =
-                steps().filter(|&node| Some(&code.nodes[node].end) == stack.get(frame.top + 2)).collect();
+            let calling: Vec<_> = steps().filter(|&node| Some(code.nodes[node].end) == word(frame.top + 2)).collect();
             return if calling.is_empty() { Position::Unknown } else { Position::Calling(calling) };
         }
 
         // Finished frames may lie under a choice point, and a clause's slots may hold anything.
-        let choice = self.choice_addresses().find(|&address| address <= frame.top).filter(|&at| at > frame.address);
+        let choice = self
+            .choices_in(segment)
+            .map(|at| segment.shift + at)
+            .find(|&address| address <= frame.top)
+            .filter(|&at| at > frame.address);
         let slots = code.head.and(self.function_of(frame.function)).and_then(|it| self.count(it, "function-locals"));
         let (floor, open) = match (choice, slots) {
             (None, None) => match self.body_start(frame) {
@@ -66,7 +72,7 @@ impl View<'_> {
             }
         };
         let above = floor + 1..=frame.top + usize::from(!is_newest);
-        let returns = above.filter_map(|at| Some((before(self.return_address(*stack.get(at)?)?), Some(stack[at - 1]))));
+        let returns = above.filter_map(|at| Some((before(self.return_address(word(at)?)?), word(at - 1))));
         let marks: Vec<_> = returns.chain(is_newest.then(|| (self.machine.address(), None))).collect();
         if code.head.is_some() && marks.first().is_some_and(|&(at, _)| self.layout.stage(at) == Some(Stage::Head)) {
             return Position::Head;
@@ -83,9 +89,9 @@ impl View<'_> {
 
     /// The stack address of the return address under a function's body, once that is running.
     pub(crate) fn body_start(&self, frame: Frame) -> Option<usize> {
-        let stack = self.machine.stack();
-        let first = (frame.address + 1..=frame.top).find(|&at| self.return_address(stack[at]).is_some())?;
-        (Some(stack[first]) == self.register("exit") && !self.is_clause(frame)).then_some(first)
+        let is_return = |&at: &usize| self.word(at).is_some_and(|word| self.return_address(word).is_some());
+        let first = (frame.address + 1..=frame.top).find(is_return)?;
+        (self.word(first) == self.register("exit") && !self.is_clause(frame)).then_some(first)
     }
 
     /// Follows the `marks`: each word that made a call, with the stack word under its return address, and then the word

@@ -22,6 +22,15 @@ const CHOICE_WORDS: [(&str, &str); 8] = [
     ("choice-key", "key"),
     ("choice-arity", "arity"),
 ];
+/// From the link down.
+const CHOICE_SEAM_WORDS: [&str; 6] = ["link", "resume at", "trail", "words spilled", "fp", "goals to come"];
+const SEAM_WORDS: [(&str, &str); 5] = [
+    ("seam-older", "chunk"),
+    ("seam-offset", "offset"),
+    ("seam-link", "last link"),
+    ("seam-caller", "words spilled"),
+    ("seam-choice-point", "last choice"),
+];
 
 /// The words that were asked for, lowest first.
 struct Window {
@@ -61,12 +70,15 @@ impl View<'_> {
             let arity = self.register("arity").map_or(0, |word| word.datum() as usize).min(words as usize);
             window.claim(0..arity, Part::GoalArguments, "goal's arguments", |at| format!("argument {}", at + 1));
         }
-        for frame in self.frames().take_while(|frame| frame.top >= addresses.start) {
+        let resident = self.resident();
+        for frame in self.frames_of(resident).take_while(|frame| frame.top >= addresses.start) {
             if window.shows(&(self.frame_base(frame)..frame.top + 1)) {
                 self.claim_frame(&mut window, frame);
             }
         }
-        let links = self.chain("dynamic", |kind| LINKS.iter().any(|link| link.0 == kind));
+        let links = self.chain(resident, self.register("dynamic").map_or(0, |word| word.datum() as usize), |kind| {
+            LINKS.iter().any(|link| link.0 == kind)
+        });
         for link in links.take_while(|&link| link >= addresses.start) {
             let Some((_, title, roles)) = LINKS.iter().find(|kind| kind.0 == self.kind(stack[link])) else { continue };
             let words = (link + 1).saturating_sub(roles.len())..link + 1;
@@ -74,7 +86,15 @@ impl View<'_> {
                 window.claim(words, Part::Dynamic, title, |at| roles[link - at].into());
             }
         }
-        for link in self.choice_addresses().take_while(|&link| link >= addresses.start) {
+        for link in self.choices_in(resident).take_while(|&link| link >= addresses.start) {
+            if let Some(seam) = self.choice_seam(resident, link) {
+                let words = link + 1 - seam.words..link + 1;
+                window.claim(words.clone(), Part::Choice, "seam: spilled choice points", |at| match link - at {
+                    _ if at == words.start => "chunk".into(),
+                    depth => CHOICE_SEAM_WORDS.get(depth).copied().unwrap_or_default().into(),
+                });
+                continue;
+            }
             let Some((words, arity)) = self.choice_extent(link).filter(|(words, _)| window.shows(words)) else {
                 continue;
             };
@@ -89,8 +109,20 @@ impl View<'_> {
                 }
             });
         }
+        self.claim_seam(&mut window);
         window.words.reverse();
         window.words
+    }
+
+    fn claim_seam(&self, window: &mut Window) {
+        let Some(seam) = self.layout.seam else { return };
+        let title = match self.stack_offset() {
+            0 => "seam: nothing is spilled".into(),
+            words => format!("seam: {words} words lie under it"),
+        };
+        window.claim(seam.older..seam.base, Part::Frame, &title, |at| {
+            SEAM_WORDS.iter().find(|(name, _)| self.constant(name) == Some(at as i64)).map_or("", |word| word.1).into()
+        });
     }
 
     fn claim_frame(&self, window: &mut Window, frame: Frame) {

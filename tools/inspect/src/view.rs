@@ -39,7 +39,7 @@ impl<'a> View<'a> {
 
     /// The stack word that lies the constant `offset` from `base`.
     pub(crate) fn stack_word(&self, base: usize, offset: &str) -> Option<Word> {
-        self.machine.stack().get(base.checked_add_signed(self.constant(offset)? as isize)?).copied()
+        self.word(base.checked_add_signed(self.constant(offset)? as isize)?)
     }
 
     pub(crate) fn return_address(&self, word: Word) -> Option<Address> {

@@ -273,3 +273,38 @@ fn a_trap_and_a_call_of_error_each_signal_one_error() {
     });
     assert_eq!(events, [Event::Trap, Event::Error, Event::Error]);
 }
+
+/// Between two calls of `leaf` the stack spills, in all its ways, and no cycle of that may upset the view.
+#[test]
+fn a_spilled_stack_shows_the_calls_and_choices_of_a_whole_one() {
+    let program = "
+        (defrelation pick ((pick 1)) ((pick 2)))
+        (defrelation nest ((nest 0) (leaf 0)) ((nest *n) (> *n 0) (pick *_) (nest `(- *n 1)) (leaf *n)))
+        (defrelation row ((row 0) (leaf 0)) ((row *n) (> *n 0) (pick *_) (row `(- *n 1))))
+        (defun both (n) (if (= n 0) (list (& (nest 25) (row 40) (leaf 1))) (list (both (- n 1)) (leaf n))))
+        (both 0)";
+    let sights = |window: u32| {
+        let (mut sights, mut seams, mut last) = (vec![], BTreeSet::new(), None);
+        let forms = format!("{program} (progn (system:%stack-window {window}) (start) (both 30) (finish))");
+        watch(&forms, "start", |view, machine| {
+            let lines = [view.backtrace_lines(1), view.choice_lines(1), view.stack_lines(40)].concat();
+            seams.extend(
+                lines
+                    .iter()
+                    .filter_map(|line| line.strip_prefix("-- seam: ")?.split(' ').next_back())
+                    .map(String::from),
+            );
+            if last.replace(machine.address()) != Some(machine.address()) && view.is_entering("leaf") {
+                let calls = view.frames().position(|frame| view.call(frame).to_string() == "(both n=30)").unwrap();
+                let lines = [&view.backtrace_lines(calls)[..calls], &view.choice_lines(1000)].concat();
+                sights.push(Vec::from_iter(lines.into_iter().map(anonymous)));
+            }
+            true
+        });
+        (sights, seams)
+    };
+    let ((whole, _), (spilled, seams)) = (sights(30_000), sights(200));
+    assert!(seams.contains("it") && seams.contains("points"), "{seams:?}");
+    assert!(whole.iter().any(|lines| lines.len() > 100) && whole.len() == spilled.len());
+    whole.iter().zip(&spilled).for_each(|(whole, spilled)| assert_eq!(whole, spilled));
+}

@@ -125,7 +125,7 @@ impl Engine for Profiler<'_> {
             self.set_collecting(false);
             self.frames.iter_mut().for_each(Frames::forget);
         } else if let Some(frames) = self.frames.as_mut().filter(|_| !self.is_collecting) {
-            self.running = frames.running(machine, &mut self.calls);
+            self.running = frames.after(address, machine, &mut self.calls).unwrap_or(self.running);
         }
     }
 }

@@ -28,7 +28,8 @@ pub fn draw(sight: Sight, buffer: &mut Buffer, mut area: Rect) {
     let badge = sight.span(state, role);
     let badge = badge.clone().style(badge.style.add_modifier(Modifier::REVERSED));
     let room = area.width.saturating_sub(clock.iter().map(|span| text::width(&span.content) as u16).sum());
-    let why = [badge, sight.span(format!(" {why} "), Role::Title)];
+    let process = sight.view.process().map_or(String::new(), |name| format!(" process {name}:"));
+    let why = [badge, sight.span(process, Role::Label), sight.span(format!(" {why} "), Role::Title)];
     text::put_spans(buffer, layout::left(&mut area, room), 0, &why);
     text::put_spans(buffer, area, 0, &clock);
 }
