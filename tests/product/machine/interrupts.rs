@@ -7,8 +7,8 @@ use elis_emulator::{Cycles, Fast, Machine, Stop};
 use elis_host::MemoryHost;
 use elis_image::Image;
 
-use crate::support::boot;
 use crate::support::heap_check::{check_heap, known_value};
+use crate::support::{assert_prints, assert_values, boot};
 
 /// 0.2 s on a slow host.
 const PATIENCE: u64 = 30_000_000;
@@ -287,4 +287,50 @@ fn long_work_answers_in_time() {
             listener.interrupt_a_copy();
         }
     }
+}
+
+/// `(ringing n hook form…)` runs the forms, and the hook in the midst of them, n cycles after they start.
+const RINGING: &str = "(defmacro ringing (n hook &body body)
+      `(let ((system:*timer-hook* ,hook))
+         (system:command-with system:%command-timer ,n)
+         (prog1 (progn ,@body) (system:command-with system:%command-timer 0))))
+    (defun spin () (dotimes (i 1000)))";
+
+#[test]
+fn without_interrupts_answers_on_any_way_out() {
+    let rings = |form: &str| {
+        format!("(let ((n 0) (inside nil)) (ringing 200 (lambda () (incf n)) (progn {form} (list inside n))))")
+    };
+    assert_values(&[
+        (&format!("(progn {RINGING} (spin))"), "nil"),
+        ("(multiple-value-list (without-interrupts (values 1 2)))", "(1 2)"),
+        (&rings("(spin) (setq inside n)"), "(1 1)"),
+        (&rings("(without-interrupts (without-interrupts (spin)) (setq inside n))"), "(0 1)"),
+        (&rings("(catch 'out (without-interrupts (spin) (setq inside n) (throw 'out nil)))"), "(0 1)"),
+        (&rings("(without-interrupts (spin) (ignore-errors (car 5)) (spin) (setq inside n))"), "(0 1)"),
+        (&rings("(ignore-errors (without-interrupts (spin) (setq inside n) (car 5)))"), "(0 1)"),
+    ]);
+}
+
+/// The hook does what a break level might before the program goes on.
+#[test]
+fn a_change_can_go_on_after_a_look_at_what_it_is_changing() {
+    let program = r#"
+        (dolist (test '(eql equalp))
+          (loop for n from 1 to 12000 by 23
+                do (let ((table (make-hash-table :test test)))
+                     (dotimes (i 8) (setf (gethash i table) i))
+                     (ringing n (lambda () (gethash 'absent table)) (setf (gethash 8 table) 8))
+                     (unless (equal (loop for i below 40 when (gethash i table) collect i) '(0 1 2 3 4 5 6 7 8))
+                       (print (list test n))))))
+        (defvar *names* (loop for i below 65 collect (format nil "n~d" i)))
+        (loop for n from 1 to 20000 by 97
+              do (let ((own (make-oblist (format nil "own~d" n) ())) (typed nil))
+                   (dolist (name *names*) (intern name own))
+                   (ringing n (lambda () (setq typed (intern "typed" own))) (intern "more" own))
+                   (unless (and (find-symbol "more" own) (eq typed (find-symbol "typed" own))) (print n))))
+        (with-open-file (out "name" :direction :output) (princ 'text out))
+        (loop for n from 1 to 1500 by 3
+              do (ringing n #'cycles (close (system:open-file "name" system:mode-read))))"#;
+    assert_prints(&format!("{RINGING} {program}"), "");
 }
