@@ -1,4 +1,5 @@
 //! A term that is deep in its last argument takes no stack, with or without variables, through lists and vectors.
+//! With `*stack-limit*` at 0 the stack does not spill.
 
 use crate::support::{Elis, assert_values};
 
@@ -21,7 +22,8 @@ fn prologs_built_ins_follow_a_last_argument_without_stack() {
     for end in ["z", "_"] {
         for goal in goals {
             let program = format!("{CHAIN}:- chain(12001, {end}, T), {goal}, write(done).");
-            Elis::new().file("a.pl", program).args(["run", "a.pl"]).run().prints("done");
+            let elis = Elis::new().file("a.pl", program).program("(let ((*stack-limit* 0)) (load \"a.pl\"))");
+            elis.args(["--memory", "4M"]).run().prints("done");
         }
     }
 }
@@ -29,12 +31,16 @@ fn prologs_built_ins_follow_a_last_argument_without_stack() {
 #[test]
 fn so_do_taos_assert_and_clause() {
     assert_values(&[
+        ("(setq *stack-limit* 0)", "0"),
         ("(defun deep (x) (dotimes (i 6000 x) (setq x (vector 'f (cons i (vector x))))))", "deep"),
         ("(defun end (x) (if (vectorp x) (end (svref (cdr (svref x 1)) 0)) x))", "end"),
         ("(& (= *x `(deep *y)) (assert (fact *x *y)) t)", "t"),
         ("(end (the *x (fact *x built)))", "built"),
         ("(the *y (fact `(deep 'matched) *y))", "matched"),
         ("(end (the *x (clause (fact *x copied) *_)))", "copied"),
+        // The same depth in a first element does fill it.
+        ("(defun wide (x) (dotimes (i 12000 x) (setq x (vector x 0))))", "wide"),
+        ("(handler-case (all t (= *x `(wide *y)) (assert (fact *x *y))) (storage-condition () 'full))", "full"),
     ]);
 }
 
