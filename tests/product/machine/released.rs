@@ -25,12 +25,12 @@ fn with_released_source() -> Elis {
 }
 
 #[test]
-fn its_image_opens_whole_and_takes_todays_overlays_and_microcode() {
+fn its_image_opens_whole_and_takes_overlays() {
     let overlay = "primitive-1 car, \"car\"\nread cell <- value, unless value is cons return\n\
                    value <- cell.car, return\nprimitive-0 seven, \"seven\"\nvalue <- 7, return\n";
-    let elis = Elis::new().file("a.image", kept("tao.image")).file("a.mic", overlay).with_microcode_source();
+    let elis = Elis::new().file("a.image", kept("tao.image")).file("a.mic", overlay);
     let form = "(list (sum '(1 2 3)) (point-y (gethash \"origin\" *table*)) (all *x (edge b *x)) (prolog-answer))";
-    for options in [&[][..], &["--overlay", "a.mic"], &["--microcode", "microcode"]] {
+    for options in [&[][..], &["--overlay", "a.mic"]] {
         let outcome = elis.run_with(&[&["--image", "a.image", "-e", form], options].concat());
         outcome.prints("X = [a,b]\n(6 22539340290692258087863249 (c) t)\n");
     }
@@ -39,12 +39,12 @@ fn its_image_opens_whole_and_takes_todays_overlays_and_microcode() {
 }
 
 #[test]
-fn its_facts_are_still_found_under_todays_hashes() {
+fn its_image_is_refused_todays_microcode_and_is_measured_on_its_own() {
     let elis = Elis::new().file("a.image", kept("tao.image")).with_microcode_source();
-    let save = "(dotimes (i 40) (& (= *key `(+ 1700000000 i)) (assert (at *key)))) (save-image \"b.image\")";
-    elis.run_with(&["--image", "a.image", "-e", save]).status(0);
-    let count = "(loop for i below 50 count (at `(+ 1700000000 i)))";
-    elis.run_with(&["--image", "b.image", "--microcode", "microcode", "-e", count]).prints("40\n");
+    let outcome = elis.run_with(&["--image", "a.image", "--microcode", "microcode", "-e", "1"]);
+    outcome.fails_with(&["a.image", "needs version 1 of the interface"]);
+    let outcome = Outcome::of(&mut elis.tool(["bench", "--image", "a.image"]));
+    assert!(outcome.status(0).stdout.contains("nrev") && !outcome.stdout.contains("switch"), "{outcome:?}");
 }
 
 #[test]

@@ -224,15 +224,6 @@ impl Heap<'_> {
         cells.take(2 * CONTROL_STORE_WORDS).map(|[car, _]| *car).collect()
     }
 
-    /// Each block that some word points to under this tag, if it has the field.
-    pub fn blocks(&self, tag: Tag, field: &str) -> Vec<Word> {
-        let mut blocks: Vec<Word> = self.words.iter().copied().filter(|word| word.tag() == tag).collect();
-        blocks.sort_unstable_by_key(|block| block.datum());
-        blocks.dedup();
-        blocks.retain(|&block| self.get(block, field).is_some());
-        blocks
-    }
-
     /// The oldest symbol of this name that passes the test.
     pub fn find_symbol(&self, name: &str, test: impl Fn(Word) -> bool) -> Option<Word> {
         let header = self.word("header", self.interface.constant("symbol-words").ok()?.into()).ok()?;

@@ -16,8 +16,6 @@ use crate::interface::{Interface, Note};
 /// Added to the addresses of new entry points while the image still runs on its old microcode.
 const PENDING: i64 = CONTROL_STORE_WORDS as i64;
 const DIFFERENCES_NAMED: usize = 3;
-/// The hash routines of tables and of relations, which may differ from one release to the next.
-const REHASHED: [&str; 2] = ["hash-key", "hash-term"];
 
 /// Why an image cannot run on some microcode.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -36,8 +34,7 @@ pub fn relink(image: Image, microcode: &Microcode) -> Result<Image, Misfit> {
     let before = image.microcode().clone();
     let (old, new) = (Interface::of(before.symbols())?, Interface::of(microcode.symbols())?);
     check_layouts(&old, &new)?;
-    let is_earlier = old.versions[0] < new.versions[0];
-    if let Some(name) = changed_hashes(&before, microcode).find(|name| !(is_earlier && REHASHED.contains(name))) {
+    if let Some(name) = changed_hashes(&before, microcode).next() {
         return Err(Misfit(format!("`{name}` has changed, and the image holds hashes that it made")));
     }
     if old == new {
@@ -49,9 +46,6 @@ pub fn relink(image: Image, microcode: &Microcode) -> Result<Image, Misfit> {
     let mut heap = Heap::of(&new, image.cells());
     heap.change_words(|word| moves.apply(word));
     move_notes(&mut heap, &new.notes)?;
-    if is_earlier {
-        forget_hashes(&mut heap, &new)?;
-    }
     let file = |(name, bytes): (&String, &Arc<[u8]>)| {
         let library = str::from_utf8(bytes).ok().filter(|_| name.starts_with("libraries/"));
         Ok((name.clone(), library.map_or(Ok(bytes.clone()), |text| moves.apply_to_library(text, &old))?))
@@ -93,22 +87,6 @@ fn changed_hashes<'a>(old: &'a Microcode, new: &Microcode) -> impl Iterator<Item
     };
     let names = old.symbols().routines().iter().map(|routine| routine.name.as_str());
     names.filter(move |&name| name.contains("hash") && words(old, name) != words(new, name))
-}
-
-/// Has each table rebuilt at its next miss, as if its keys had moved. Each relation's index goes without its buckets
-/// until it is next rebuilt.
-fn forget_hashes(heap: &mut Heap<'_>, interface: &Interface<'_>) -> Result<(), ColdLoadError> {
-    for table in heap.blocks(interface.tag("hash-table")?, "table-stamp") {
-        heap.set(table, "table-stamp", heap.word("fixnum", -1)?)?;
-    }
-    let record = interface.tag("record")?;
-    for symbol in heap.blocks(interface.tag("symbol")?, "symbol-first-entry") {
-        let index = heap.get(symbol, "symbol-first-entry").filter(|first| first.tag() == record);
-        if let Some(index) = index.filter(|&index| heap.get(index, "index-buckets").is_some()) {
-            heap.set(index, "index-buckets", heap.nil()?)?;
-        }
-    }
-    Ok(())
 }
 
 /// Where each old entry point has gone.

@@ -40,7 +40,8 @@ pub fn bench(
     let image = boot::image(options, built_in)?;
     let (machine, mut engine) = (image.boot(options.memory)?, boot::engine(options.engine));
     let mut rig = Rig { machine: &machine, microcode: image.microcode(), engine: &mut *engine, limit: options.limit() };
-    let chosen = if names.is_empty() { BENCHMARKS.iter().collect() } else { names.to_vec() };
+    let all = BENCHMARKS.iter().filter(|benchmark| benchmark.suits(image.microcode()));
+    let chosen = if names.is_empty() { all.collect() } else { names.to_vec() };
     let measurements = chosen.into_iter().map(|benchmark| rig.measure(benchmark)).collect::<Result<Vec<_>, _>>()?;
     print(io::stdout(), &if json { elis_bench::json(&measurements) } else { elis_bench::table(&measurements) })
 }
