@@ -7,5 +7,7 @@ mod lisp;
 mod listener;
 mod logic;
 mod machine;
+mod processes;
+mod stack;
 mod support;
 mod tools;

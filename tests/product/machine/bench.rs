@@ -19,8 +19,8 @@ fn car_takes_at_most_11_cycles() {
 }
 
 #[test]
-fn cdr_tak_and_naive_reverse_keep_to_their_cycles() {
-    let most = [("cdr", 11.0), ("tak", 100.0), ("nrev", 139.0)];
+fn cdr_tak_naive_reverse_and_a_switch_keep_to_their_cycles() {
+    let most = [("cdr", 11.0), ("tak", 100.0), ("nrev", 139.0), ("switch", 600.0)];
     for (row, (name, most)) in measure(&most.map(|(name, _)| name)).iter().zip(most) {
         assert!(row["name"] == name && row["cycles"].as_f64().unwrap() <= most, "{row}");
     }
@@ -57,7 +57,7 @@ fn every_benchmark_measures_some_work() {
     let names: Vec<_> = all.iter().map(|row| row["name"].as_str().unwrap()).collect();
     assert_eq!(
         names,
-        ["car", "eval-car", "cdr", "cons", "variable", "call", "unify", "backtrack", "collect", "tak", "nrev"]
+        ["car", "eval-car", "cdr", "cons", "variable", "call", "unify", "backtrack", "collect", "tak", "nrev", "switch"]
     );
     for row in &all {
         assert!(row["cycles"].as_f64().unwrap() >= 1.0, "{row}");

@@ -1,0 +1,3 @@
+//! Processes, as `docs/tao/processes.md` describes them.
+
+mod scheduling;
