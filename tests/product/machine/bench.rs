@@ -57,7 +57,20 @@ fn every_benchmark_measures_some_work() {
     let names: Vec<_> = all.iter().map(|row| row["name"].as_str().unwrap()).collect();
     assert_eq!(
         names,
-        ["car", "eval-car", "cdr", "cons", "variable", "call", "unify", "backtrack", "collect", "tak", "nrev", "switch"]
+        [
+            "car",
+            "eval-car",
+            "cdr",
+            "cons",
+            "variable",
+            "call",
+            "unify",
+            "backtrack",
+            "collect",
+            "tak",
+            "nrev",
+            "switch"
+        ]
     );
     for row in &all {
         assert!(row["cycles"].as_f64().unwrap() >= 1.0, "{row}");

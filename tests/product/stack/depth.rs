@@ -67,7 +67,8 @@ fn the_microcodes_own_recursion_spills_too() {
 
 #[test]
 fn the_limit_is_a_variable() {
-    let tried = |limit: &str, depth| format!("(let ((*stack-limit* {limit})) (values (ignore-errors (depth {depth}))))");
+    let tried =
+        |limit: &str, depth| format!("(let ((*stack-limit* {limit})) (values (ignore-errors (depth {depth}))))");
     assert_values(&[
         (DEPTH, "depth"),
         ("*stack-limit*", "4194304"),
