@@ -24,7 +24,7 @@ fn join_gives_the_values_or_how_it_ended() {
         ("(let ((p (fork a 1))) (list (process-state p) (process-join p) (process-state p)))", "(:ready 1 :done)"),
         (
             "(list (all-processes) (make-mailbox :name 'in) (make-semaphore))",
-            "((#<process main>) #<mailbox in> #<semaphore 1>)",
+            "((#<process \"main\">) #<mailbox in> #<semaphore 1>)",
         ),
     ]);
 }
@@ -211,5 +211,5 @@ fn a_saved_image_starts_with_the_main_process_alone() {
         (process-join (process-fork 'saver (lambda () (let ((*x* 'bound)) (save-image \"a.image\"))) nil)))";
     elis.run_with(&["-e", program]).prints("t\n");
     let form = "(list (all-processes) (process-state *p*) (p-sem *s*) (process-join (process-fork 'a #'eval '(*x*))))";
-    elis.run_with(&["--image", "a.image", "-e", form]).prints("((#<process main>) :killed t global)\n");
+    elis.run_with(&["--image", "a.image", "-e", form]).prints("((#<process \"main\">) :killed t global)\n");
 }

@@ -1,7 +1,5 @@
 //! The programs that are measured.
 
-use elis_assembler::Microcode;
-
 /// An operation, and a program that does more of it as its size grows.
 #[derive(Debug)]
 pub struct Benchmark {
@@ -17,17 +15,15 @@ pub struct Benchmark {
     pub(crate) sizes: [usize; 2],
     /// How many more operations the larger size does.
     pub(crate) operations: u32,
-    /// A routine that an earlier release's microcode lacks.
-    needs: Option<&'static str>,
 }
 
 const fn repeated(name: &'static str, operation: &'static str, program: fn(usize) -> String) -> Benchmark {
-    let (sizes, operations, needs) = ([2, 10], 8, None);
-    Benchmark { name, operation, reference_microseconds: None, is_inference: false, program, sizes, operations, needs }
+    let (sizes, operations) = ([2, 10], 8);
+    Benchmark { name, operation, reference_microseconds: None, is_inference: false, program, sizes, operations }
 }
 
-/// In the order that they are shown.
-pub static BENCHMARKS: [Benchmark; 12] = [
+/// Those that need no library, in the order that they are shown.
+pub static BENCHMARKS: [Benchmark; 11] = [
     Benchmark {
         reference_microseconds: Some(3.0),
         ..repeated("car", "one more car in a nest of them", |size| nest("car", size))
@@ -75,16 +71,20 @@ pub static BENCHMARKS: [Benchmark; 12] = [
             format!("{NAIVE_REVERSE} {}", work(&format!("(& (reversed ({elements}) *_) t)")))
         })
     },
+];
+
+/// Those that need a library, which an image of the first release lacks.
+static WITH_LIBRARY: [(&str, Benchmark); 1] = [(
+    "libraries/processes.cells",
     Benchmark {
         // Two processes take this many turns each, all within one tick.
         operations: 16,
-        needs: Some("switch-process"),
         ..repeated("switch", "one of two processes lets the other run", |size| {
             let turns = format!("(defun turns () {} t)", "(process-allow-schedule) ".repeat(size));
             format!("{turns} {}", work("(process-fork 'a #'turns nil) (process-join (process-fork 'b #'turns nil))"))
         })
     },
-];
+)];
 
 const TAK: &str = "
     (defun tak (x y z)
@@ -108,12 +108,13 @@ fn nest(start: &str, depth: usize) -> String {
 }
 
 impl Benchmark {
-    /// Whether the microcode has what it measures.
-    pub fn suits(&self, microcode: &Microcode) -> bool {
-        self.needs.is_none_or(|name| microcode.symbols().routine(name).is_some())
+    pub fn named(name: &str) -> Option<&'static Benchmark> {
+        Benchmark::all(|_| true).find(|benchmark| benchmark.name == name)
     }
 
-    pub fn named(name: &str) -> Option<&'static Benchmark> {
-        BENCHMARKS.iter().find(|benchmark| benchmark.name == name)
+    /// [`BENCHMARKS`], and then those that need a file which the image is said to carry.
+    pub fn all(is_carried: impl Fn(&str) -> bool) -> impl Iterator<Item = &'static Benchmark> {
+        let others = WITH_LIBRARY.iter().filter(move |(file, _)| is_carried(file));
+        BENCHMARKS.iter().chain(others.map(|(_, benchmark)| benchmark))
     }
 }

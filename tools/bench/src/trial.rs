@@ -3,6 +3,9 @@
 //! The program reads an empty line before and after the work. The console has none ready, so the machine pauses there,
 //! at no cost in cycles, and its counter can be read from outside.
 
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
 use elis_assembler::Microcode;
 use elis_emulator::{Cycles, Engine, Machine, Stop};
 use elis_host::MemoryHost;
@@ -18,6 +21,8 @@ const HARNESS: &str = r#"
     (trial)"#;
 /// What the first trial reads. It is there to have everything resolved.
 const FIRST_TRIALS_INPUT: &str = "\n\n";
+
+type Files = BTreeMap<String, Arc<[u8]>>;
 
 /// A benchmark's program did not run to its end.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -46,14 +51,23 @@ pub struct Trial {
 
 impl Rig<'_> {
     pub fn measure(&mut self, benchmark: &'static Benchmark) -> Result<Measurement, BenchError> {
-        let mut cycles = |size| self.prepare_size(benchmark, size).and_then(|mut trial| self.run(&mut trial));
+        self.measure_carrying(benchmark, &Files::new())
+    }
+
+    /// The same, with the files that the image carries, so that a library can arrive.
+    pub fn measure_carrying(
+        &mut self,
+        benchmark: &'static Benchmark,
+        files: &Files,
+    ) -> Result<Measurement, BenchError> {
+        let mut cycles = |size| self.prepare_size(benchmark, size, files).and_then(|mut trial| self.run(&mut trial));
         let (small, large) = (cycles(benchmark.sizes[0])?, cycles(benchmark.sizes[1])?);
         Ok(Measurement { benchmark, cycles: (large.0 as f64 - small.0 as f64) / f64::from(benchmark.operations) })
     }
 
     /// The trial of the benchmark's larger size.
     pub fn prepare(&mut self, benchmark: &Benchmark) -> Result<Trial, BenchError> {
-        self.prepare_size(benchmark, benchmark.sizes[1])
+        self.prepare_size(benchmark, benchmark.sizes[1], &Files::new())
     }
 
     /// Does the work, and counts its cycles.
@@ -63,9 +77,9 @@ impl Rig<'_> {
         Ok(trial.machine.cycles() - start)
     }
 
-    fn prepare_size(&mut self, benchmark: &Benchmark, size: usize) -> Result<Trial, BenchError> {
+    fn prepare_size(&mut self, benchmark: &Benchmark, size: usize, files: &Files) -> Result<Trial, BenchError> {
         let path = format!("{}.tao", benchmark.name);
-        let host = MemoryHost::new().with_file(&path, (benchmark.program)(size) + HARNESS);
+        let host = MemoryHost::new().with_file(&path, (benchmark.program)(size) + HARNESS).with_carried(files.clone());
         let mut trial = Trial { name: benchmark.name, machine: self.machine.clone() };
         self.run_to_pause(&mut trial, host.with_arguments(["load", &path]).with_input(FIRST_TRIALS_INPUT))?;
         Ok(trial)

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use elis_emulator::{CONTROL_STORE_WORDS, Cell, Memory, Tag, Word};
+use elis_emulator::{CONTROL_STORE_WORDS, Cell, Memory, Word};
 
 use crate::ColdLoadError;
 use crate::interface::{Interface, Note};

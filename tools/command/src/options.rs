@@ -7,7 +7,7 @@ use clap::error::ErrorKind;
 use clap::parser::ValueSource;
 use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueHint};
 use clap_complete::Shell;
-use elis_bench::{BENCHMARKS, Benchmark};
+use elis_bench::Benchmark;
 use elis_emulator::{Cycles, EngineKind, Memory};
 use elis_output::is_source_name;
 use elis_text::Encoding;
@@ -208,7 +208,7 @@ impl Command {
 }
 
 fn benchmark() -> impl TypedValueParser<Value = &'static Benchmark> {
-    let names = BENCHMARKS.iter().map(|benchmark| PossibleValue::new(benchmark.name).help(benchmark.operation));
+    let names = Benchmark::all(|_| true).map(|benchmark| PossibleValue::new(benchmark.name).help(benchmark.operation));
     PossibleValuesParser::new(names).try_map(|name| Benchmark::named(&name).ok_or("no such benchmark"))
 }
 

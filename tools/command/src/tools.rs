@@ -3,7 +3,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use elis_bench::{BENCHMARKS, Benchmark, Rig};
+use elis_bench::{Benchmark, Rig};
 use elis_output::Kind;
 
 use crate::boot::{self, BuiltIn};
@@ -40,8 +40,11 @@ pub fn bench(
     let image = boot::image(options, built_in)?;
     let (machine, mut engine) = (image.boot(options.memory)?, boot::engine(options.engine));
     let mut rig = Rig { machine: &machine, microcode: image.microcode(), engine: &mut *engine, limit: options.limit() };
-    let all = BENCHMARKS.iter().filter(|benchmark| benchmark.suits(image.microcode()));
+    let all = Benchmark::all(|file| image.files().contains_key(file));
     let chosen = if names.is_empty() { all.collect() } else { names.to_vec() };
-    let measurements = chosen.into_iter().map(|benchmark| rig.measure(benchmark)).collect::<Result<Vec<_>, _>>()?;
+    let measurements = chosen
+        .into_iter()
+        .map(|benchmark| rig.measure_carrying(benchmark, image.files()))
+        .collect::<Result<Vec<_>, _>>()?;
     print(io::stdout(), &if json { elis_bench::json(&measurements) } else { elis_bench::table(&measurements) })
 }
