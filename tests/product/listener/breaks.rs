@@ -158,6 +158,25 @@ fn printing_goes_on_from_anywhere() {
 }
 
 #[test]
+fn loading_goes_on_from_anywhere() {
+    let file: String =
+        (0..40).map(|n| format!("(push '(name-{n} \"a text that makes a line long\" {n}.5) *all*)\n")).collect();
+    let mut user = User::with_files(&[("a.tao", &file)], &format!("{BUSY} (defvar *all* nil)"));
+    let form =
+        "(progn (load \"a.tao\") (list *all* (every (lambda (x) (eq (car x) (intern (string (car x))))) *all*)))";
+    user.assert_goes_on(form, "(dotimes (i 200) (intern (format nil \"other-~d\" i)))");
+}
+
+#[test]
+fn a_table_that_the_level_looks_into_goes_on_from_anywhere() {
+    let table = "(defvar *table* (make-hash-table :test 'eq)) (defvar *keys* (loop for i below 200 collect (list i)))";
+    let form = "(progn (dolist (k *keys*) (setf (gethash k *table*) (car k)))
+                       (list (hash-table-count *table*) (loop for k in *keys* sum (gethash k *table*))))";
+    User::new(&format!("{BUSY} (make-list 999) {table} (setq * 0 ** 0 *** 0)"))
+        .assert_goes_on(form, "(gethash (car *keys*) *table*)");
+}
+
+#[test]
 fn prolog_goes_on_from_anywhere() {
     let program = "p(L) :- findall(X-Y, (between(1, 40, X), catch(q(X, Y), odd(Y), true)), M), msort(M, L).
         q(X, Y) :- ( X mod 2 =:= 0 -> append(Y, [_], [a, f(X), c]) ; throw(odd(X)) ).";
@@ -191,6 +210,47 @@ fn a_full_stack_opens_a_level_with_room_to_work_in() {
         ("(defun e (n) (- n))", "e"),
         (":retry", ")\n> "),
     ]);
+}
+
+#[test]
+fn a_backtrace_of_prolog_is_short_whatever_its_terms() {
+    let program = "deep(N) :- deep(f(N)), nl. ring :- X = f(X), turn(X), nl. turn(X) :- turn(X).";
+    let mut user = User::new(&format!("(consult-string {program:?}) (setq *stack-limit* 60000) (prolog)"));
+    let printed = user.enter("deep(1).");
+    assert_holds(&printed, &["the stack is full", "*  0  deep(f(f(", "   4  deep(f(f(", "Break level 1"]);
+    assert!(printed.lines().all(|line| line.len() <= 80), "{printed}");
+    user.converse(&[(":top", "?- ")]);
+    assert_holds(&user.stop("ring."), &["*  0  turn(f(f(", "   1  ring\n"]);
+    user.converse(&[(":frame", "turn(f(f(")]);
+}
+
+#[test]
+fn retry_reaches_a_frame_that_has_been_spilled() {
+    let mut user = User::new(
+        "(defvar *v* 0) (defun d (n) (if (= n 0) 0 (1+ (d (1- n))))) (system:%stack-window 300)
+         (defun u (n) (let ((*v* n)) (unwind-protect (if (= n 100) (car n) (1+ (u (1+ n)))) (d 100))))",
+    );
+    user.enter("(list (u 0))");
+    user.enter("(defun u (n) (* 1000 *v*))");
+    let stopped = user.0.machine.checkpoint(None);
+    for frame in 0..100 {
+        user.0.machine = stopped.clone().restore();
+        let n = 100 - frame;
+        user.converse(&[(&format!(":frame {frame}\n:retry"), &format!("({})\n> ", 1000 * (n - 1) + n))]);
+    }
+}
+
+#[test]
+fn a_library_that_was_arriving_arrives_once() {
+    let mut user = User::new("");
+    let idle = user.0.machine.checkpoint(None);
+    for step in 1..12 {
+        user.0.machine = idle.clone().restore();
+        user.0.type_in("(require 'prolog)\n", Cycles(step * 30_011));
+        user.ctrl_c();
+        user.enter("(consult-string \"p(1).\")\n:go\n(consult-string \"p(2).\")");
+        user.converse(&[("(all *x (prolog-call (p *x)))", "(1 2)\n> ")]);
+    }
 }
 
 #[test]
