@@ -167,13 +167,17 @@ fn loading_goes_on_from_anywhere() {
     user.assert_goes_on(form, "(dotimes (i 200) (intern (format nil \"other-~d\" i)))");
 }
 
+/// Garbage lies before the keys, so each collection moves them and the table must be linked afresh.
 #[test]
-fn a_table_that_the_level_looks_into_goes_on_from_anywhere() {
-    let table = "(defvar *table* (make-hash-table :test 'eq)) (defvar *keys* (loop for i below 200 collect (list i)))";
-    let form = "(progn (dolist (k *keys*) (setf (gethash k *table*) (car k)))
-                       (list (hash-table-count *table*) (loop for k in *keys* sum (gethash k *table*))))";
-    User::new(&format!("{BUSY} (make-list 999) {table} (setq * 0 ** 0 *** 0)"))
-        .assert_goes_on(form, "(gethash (car *keys*) *table*)");
+fn a_table_whose_keys_move_goes_on_from_anywhere() {
+    let table = "(defvar *table* (make-hash-table :test 'eq)) (defvar *junk* (loop repeat 9 collect (list 0)))
+        (defvar *keys* (loop for i below 200 collect (list i)))
+        (defun fill-table () (dolist (k *keys*) (setf (gethash k *table*) (car k))))
+        (defun total () (loop for k in *keys* sum (gethash k *table*)))";
+    let form = "(progn (fill-table) (list (hash-table-count *table*) (total)))";
+    User::new(&format!("{BUSY} {table}")).assert_goes_on(form, "(gethash (car *keys*) *table*)");
+    let mut user = User::new(&format!("{BUSY} {table} (fill-table) (total) (pop *junk*) (gc)"));
+    user.assert_goes_on("(total)", "(progn (setq *junk* nil) (gc))");
 }
 
 #[test]
