@@ -15,7 +15,7 @@ const CYCLES_ON_CIRCULAR_DATA: Cycles = Cycles(3_000_000);
 /// The register that holds the end of the heap's used part.
 const FREE: u8 = 17;
 /// Their job is to end the run, to save it, or to take over the prompt.
-const LEFT_OUT: [&str; 5] = ["exit", "save-image", "prolog", "ghc", "reps"];
+const LEFT_OUT: [&str; 6] = ["break", "exit", "save-image", "prolog", "ghc", "reps"];
 
 /// What this test asks of a listener.
 impl Session {
