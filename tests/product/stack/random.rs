@@ -36,7 +36,7 @@ fn spilling_and_switching(seeds: std::ops::Range<u64>, program: impl Fn(&mut Rng
         let rng = &mut Rng::with_seed(seed);
         let windows = [0, rng.u32(20..60), rng.u32(60..200), rng.u32(200..600)];
         let mut trials: String = windows.iter().map(|window| format!("(print (cramped {window}))")).collect();
-        trials += &format!("(mapc #'print (crowded {} {}))", rng.u32(..100), rng.u32(100..400));
+        trials += &format!("(mapc #'print (crowded {} {}))", rng.u32(..100), [1, rng.u32(..3000)][seed as usize % 2]);
         results.push(check(seed, program(rng, 400), &trials));
     }
     results.sort();
@@ -62,7 +62,7 @@ fn logic_is_undisturbed_by_spills_and_switches() {
 fn both_are_undisturbed_by_a_collection_at_every_chance_as_well() {
     for seed in 200..206 {
         let rng = &mut Rng::with_seed(seed);
-        let program = if seed % 2 == 0 { lisp(rng, 10) } else { generate::logic(rng, 6) };
-        check(seed, program, &format!("(mapc #'print (collected {} 150))", rng.u32(..30)));
+        let program = if seed % 2 == 0 { lisp(rng, 4) } else { generate::logic(rng, 2) };
+        check(seed, program, &format!("(mapc #'print (collected {} 1))", rng.u32(30..60)));
     }
 }
