@@ -1,3 +1,4 @@
 //! Processes, as `docs/tao/processes.md` describes them.
 
+mod safety;
 mod scheduling;
