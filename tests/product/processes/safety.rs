@@ -140,6 +140,15 @@ fn a_module_is_loaded_once_while_others_wait_unless_its_loader_is_killed() {
 }
 
 #[test]
+fn two_that_load_one_prolog_file_get_its_clauses_once() {
+    let program = r#"
+        (with-open-file (out "facts.pl" :direction :output) (dotimes (i 20) (format out "fact(~d).~%" i)))
+        (race (lambda (who) (load "facts.pl")))
+        (print (length (all *n (prolog-call (fact *n)))))"#;
+    race(program).prints("20\n");
+}
+
+#[test]
 fn random_gives_each_number_of_its_sequence_once() {
     let alone = eval(&["(loop repeat 400 sum (random 8388608))"]);
     race("(print (reduce #'+ (race (lambda (who) (loop repeat 200 sum (random 8388608))))))").prints(&alone.stdout);
