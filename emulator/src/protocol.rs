@@ -45,6 +45,7 @@ enum Command {
     Timer,
     Listen,
     Idle,
+    CtrlC,
 }
 
 impl Command {
@@ -52,7 +53,7 @@ impl Command {
         use Command::*;
         let all = [
             Exit, Memory, Interrupt, Read, Write, Flush, Open, Close, Next, Argument, Cycles, Clock, Probe, Delete,
-            Save, Signal, List, Enter, Scratch, Edit, Abandon, Attention, Timer, Listen, Idle,
+            Save, Signal, List, Enter, Scratch, Edit, Abandon, Attention, Timer, Listen, Idle, CtrlC,
         ];
         all.get(number as usize).copied()
     }
@@ -101,8 +102,8 @@ impl Machine {
         };
         self.core.put(Place::Reply, Word::from_signed(reply));
         match command {
-            // It comes between any two steps of another command.
-            Some(Command::Attention) => {}
+            // These come between any two steps of another command.
+            Some(Command::Attention | Command::CtrlC) => {}
             Some(Command::Next) => self.buffers.request.clear(),
             _ => {
                 self.buffers.request.clear();
@@ -127,6 +128,7 @@ impl Machine {
             Command::Memory => Answer::Number(core.memory.size() as u32 - 1),
             Command::Interrupt => Answer::Number(self.lower(CTRL_C | TIMER).min(1)),
             Command::Attention => Answer::Number(self.lower(CTRL_C | TIMER)),
+            Command::CtrlC => Answer::Number(self.has_ctrl_c().into()),
             Command::Timer => Answer::Number(self.set_timer(first()?)),
             Command::Listen => front_end.serve_wait(now, WaitRequest::Listen),
             Command::Idle => self.idle(front_end)?,

@@ -153,6 +153,7 @@ fn no_input_is_taken_until_an_interrupt_has_been_acknowledged() {
 }
 
 const ATTENTION: u32 = 21;
+const CTRL_C: u32 = 25;
 const TIMER: u32 = 22;
 const IDLE: u32 = 24;
 
@@ -191,6 +192,19 @@ fn attention_and_the_timer_leave_other_commands_whole() {
     let mut machine = machine(&[words, keeping_reply(NEXT, &[], 1), command(ATTENTION, &[5, 6])].concat(), &[]);
     machine.run(&mut Step, &mut Script::new([Answer::Number(65), Answer::Text("b".into())]), LIMIT);
     assert_eq!((machine.register(0), machine.register(1), machine.request()), (Word(65), Word(98), &[5, 6][..]));
+}
+
+#[test]
+fn asking_about_ctrl_c_changes_nothing() {
+    let asking = [keeping_reply(CTRL_C, &[7], 0), keeping_reply(ATTENTION, &[], 1)].concat();
+    for is_pressed in [false, true] {
+        let mut machine = machine(&[command(TIMER, &[1]), asking.clone()].concat(), &[]);
+        machine.set_interrupt(is_pressed);
+        machine.run(&mut Step, &mut Script::new([]), LIMIT);
+        let pressed = u32::from(is_pressed);
+        assert_eq!([machine.register(0), machine.register(1)], [Word(pressed), Word(2 + pressed)]);
+        assert_eq!(machine.request(), [7]);
+    }
 }
 
 #[test]

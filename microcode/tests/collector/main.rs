@@ -8,7 +8,7 @@ mod rig;
 use elis_emulator::{EngineKind, Memory, STACK_WORDS, Word};
 
 use crate::model::World;
-use crate::rig::{constant, word};
+use crate::rig::{Disturbance, constant, word};
 
 /// How high `sp` can be when a collection starts: in the stack's reserve, and past that by more than any frame.
 const FULL_STACK: usize = STACK_WORDS - 40;
@@ -17,14 +17,18 @@ const FULL_STACK: usize = STACK_WORDS - 40;
 #[track_caller]
 fn check(world: &World, cells: usize, engine: EngineKind, what: &str) -> u64 {
     let (after, cycles) = rig::collect(world, cells, engine);
-    let expected = world.collected();
+    assert_same(&after, &world.collected(), what);
+    cycles
+}
+
+#[track_caller]
+fn assert_same(after: &World, expected: &World, what: &str) {
     assert_eq!(after.memory.len(), expected.memory.len(), "{what}: the cells in use");
     for address in rig::known_cells()..expected.memory.len() {
         assert_eq!(after.memory[address], expected.memory[address], "{what}: cell {address}");
     }
     assert_eq!(after.roots, expected.roots, "{what}: the root registers");
     assert_eq!(after.stack, expected.stack, "{what}: the stack");
-    cycles
 }
 
 /// Checks with room to recurse, with a little, and with none.
@@ -41,6 +45,42 @@ fn random_heaps_are_compacted_exactly() {
     for seed in 0..150 {
         check_at_any_depth(random::world(seed, 0), &format!("seed {seed}"));
     }
+}
+
+/// Random worlds that the miniature takes several windows over, half of them with no stack to mark with.
+fn worlds_of_windows() -> impl Iterator<Item = (u64, World)> {
+    let worlds = (0..).map(|seed| (seed, random::world(seed, 0)));
+    worlds.filter(|(_, world)| (800..rig::MINIATURE_CELLS).contains(&world.memory.len())).map(|(seed, mut world)| {
+        world.stack.resize(if seed % 2 == 0 { world.stack.len() } else { FULL_STACK }, Word::ZERO);
+        (seed, world)
+    })
+}
+
+#[test]
+fn windows_compact_exactly_whatever_else_raises_an_alert() {
+    for (seed, world) in worlds_of_windows().take(60) {
+        for disturbance in [Disturbance::None, Disturbance::Alert] {
+            let (after, _) = rig::collect_in_miniature(&world, disturbance);
+            assert_same(&after, &world.collected(), &format!("seed {seed}, {disturbance:?}"));
+        }
+    }
+}
+
+#[test]
+fn a_collection_that_is_stopped_anywhere_loses_nothing() {
+    let (mut random, mut stopped, mut half_moved) = (fastrand::Rng::with_seed(1982), 0, 0);
+    for (seed, world) in worlds_of_windows().take(40) {
+        let (expected, (_, cycles)) = (world.collected(), rig::collect_in_miniature(&world, Disturbance::None));
+        for _ in 0..12 {
+            let disturbance = Disturbance::CtrlC(random.u64(..cycles) >> random.u32(..3));
+            let (after, _) = rig::collect_in_miniature(&world, disturbance);
+            assert_same(&after.collected(), &expected, &format!("seed {seed}, {disturbance:?}"));
+            let is_stopped = after.memory.len() > expected.memory.len();
+            stopped += usize::from(is_stopped);
+            half_moved += usize::from(is_stopped && after.roots != world.roots);
+        }
+    }
+    assert!(stopped > 200 && half_moved > 20, "{stopped} stopped, {half_moved} of them between windows");
 }
 
 #[test]

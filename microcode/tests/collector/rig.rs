@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use elis_assembler::{Microcode, Register, SourceFile, assemble};
-use elis_emulator::{Cycles, EngineKind, Machine, Place, Pointer, STACK_WORDS, Stop, Tag, Unplugged, Word};
+use elis_emulator::{Cycles, EngineKind, Machine, Memory, Place, Pointer, STACK_WORDS, Stop, Tag, Unplugged, Word};
 
 use crate::model::{World, is_pointer};
 
@@ -11,10 +11,32 @@ const CYCLE_LIMIT: Cycles = Cycles(200_000_000);
 /// The registers that a collection leaves alone, besides `nil` and `arity`.
 const KEPT: [&str; 6] = ["true", "fp", "dynamic", "choice", "count", "exit"];
 
-static MICROCODE: LazyLock<Microcode> = LazyLock::new(|| {
-    let sources = elis_microcode::sources().map(|(name, text)| SourceFile::new(name, text));
-    assemble(sources.collect()).unwrap_or_else(|errors| panic!("{errors}"))
-});
+static MICROCODE: LazyLock<Microcode> = LazyLock::new(|| assemble_with(&[]));
+
+/// The same with small measures, so that a small heap is collected as a large one is.
+static MINIATURE: LazyLock<Microcode> =
+    LazyLock::new(|| assemble_with(&[("window-shift", 8), ("slab-shift", 6), ("poll-mask", 3)]));
+
+/// The most cells that the miniature's windows cover.
+pub const MINIATURE_CELLS: usize = 32 << 8;
+
+fn assemble_with(constants: &[(&str, u32)]) -> Microcode {
+    let change = |text: String, (name, value): &(&str, u32)| {
+        text.replace(&format!("constant {name} ="), &format!("constant {name} = {value} ;"))
+    };
+    let file = |(name, text): (&str, &str)| SourceFile::new(name, &constants.iter().fold(text.to_owned(), change));
+    assemble(elis_microcode::sources().map(file).collect()).unwrap_or_else(|errors| panic!("{errors}"))
+}
+
+/// What happens while the miniature collects.
+#[derive(Clone, Copy, Debug)]
+pub enum Disturbance {
+    None,
+    /// An alert all the time, as after a tick of the timer, but no Ctrl-C.
+    Alert,
+    /// Ctrl-C, so many cycles in.
+    CtrlC(u64),
+}
 
 pub fn constant(name: &str) -> usize {
     MICROCODE.symbols().constant(name).expect("a constant of the microcode") as usize
@@ -45,19 +67,47 @@ fn named(name: &str) -> Place {
 }
 
 /// Calls a routine with `sp` at `top`, and runs until it has returned.
-fn call(machine: &mut Machine, engine: EngineKind, routine: &str, top: usize) {
+fn call(machine: &mut Machine, engine: EngineKind, routine: &str, top: usize, disturbance: Disturbance) {
     let [start, back] = [routine, "reset"].map(|name| MICROCODE.symbols().label(name).expect("a label"));
     machine.set(Place::Stack(top as u16 + 1), Word::new(Tag::RETURN, back.index() as u32)).unwrap();
     machine.set(Place::Pointer(Pointer::Sp), Word(top as u32 + 1)).unwrap();
     machine.set_address(start);
-    let stop = machine.run_until(&mut *engine.build(), &mut Unplugged, CYCLE_LIMIT, &[back].into_iter().collect());
+    let (mut engine, stops) = (engine.build(), [back].into_iter().collect());
+    let mut stop = Stop::Limit;
+    match disturbance {
+        Disturbance::None => {}
+        Disturbance::Alert => machine.set(Place::StackLimit, Word::ZERO).unwrap(),
+        Disturbance::CtrlC(after) => {
+            stop = machine.run_until(&mut *engine, &mut Unplugged, machine.cycles() + Cycles(after), &stops);
+            machine.set_interrupt(true);
+        }
+    }
+    if stop == Stop::Limit {
+        stop = machine.run_until(&mut *engine, &mut Unplugged, CYCLE_LIMIT, &stops);
+    }
+    assert_eq!(machine.interrupt(), matches!(disturbance, Disturbance::CtrlC(_)), "the interrupt flag");
     assert_eq!(stop, Stop::Breakpoint, "at {}", MICROCODE.symbols().describe(machine.address()));
     assert_eq!(usize::from(machine.pointer(Pointer::Sp)), top, "sp after {routine}");
 }
 
 /// The world after one collection on a machine with so many cells, and the cycles that it took.
 pub fn collect(world: &World, cells: usize, engine: EngineKind) -> (World, u64) {
-    let mut machine = Machine::new(MICROCODE.words().iter().copied().collect(), cells).unwrap();
+    collect_on(&MICROCODE, world, cells, engine, Disturbance::None)
+}
+
+/// The same, a window at a time.
+pub fn collect_in_miniature(world: &World, disturbance: Disturbance) -> (World, u64) {
+    collect_on(&MINIATURE, world, 4 * Memory::MIN_CELLS, EngineKind::Fast, disturbance)
+}
+
+fn collect_on(
+    microcode: &Microcode,
+    world: &World,
+    cells: usize,
+    engine: EngineKind,
+    disturbance: Disturbance,
+) -> (World, u64) {
+    let mut machine = Machine::new(microcode.words().iter().copied().collect(), cells).unwrap();
     machine.memory_mut().load(0, world.memory.iter().copied()).unwrap();
     let (nil, untouched, stale) = (word("nil", 0), word("fixnum", 12345), word("cons", world.memory.len() + 7));
     let state = [
@@ -68,7 +118,7 @@ pub fn collect(world: &World, cells: usize, engine: EngineKind) -> (World, u64) 
         (named("arity"), word("fixnum", world.arity)),
     ];
     state.into_iter().for_each(|(place, word)| machine.set(place, word).unwrap());
-    call(&mut machine, engine, "start-heap", 0);
+    call(&mut machine, engine, "start-heap", 0, Disturbance::None);
 
     // The table holds whatever the last collection left there, and so does the stack above sp.
     let table = machine.get(value_of("top-symbol")).datum()..cells as u32;
@@ -79,8 +129,9 @@ pub fn collect(world: &World, cells: usize, engine: EngineKind) -> (World, u64) 
     let kept = KEPT.map(|name| (named(name), untouched));
     stack.chain(roots).chain(kept).for_each(|(place, word)| machine.set(place, word).unwrap());
 
+    machine.set(Place::Q, Word(constant("may-stop") as u32)).unwrap();
     let start = machine.cycles();
-    call(&mut machine, engine, "collect-garbage", world.stack.len() - 1);
+    call(&mut machine, engine, "collect-garbage", world.stack.len() - 1, disturbance);
 
     let (stack, above) = machine.stack().split_at(world.stack.len());
     let free = machine.get(named("free"));

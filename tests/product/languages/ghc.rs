@@ -132,6 +132,7 @@ fn a_variable_that_stays_unbound_forgets_the_goals_that_have_gone_on() {
     Elis::new()
         .file("a.ghc", clauses)
         .program(leave_little)
+        .least_memory()
         .max_cycles(1_000_000_000)
         .run()
         .prints("success\nS = stop\n");
@@ -202,7 +203,7 @@ fn bad_input_is_named_and_placed() {
 fn the_prompt_traces_each_level_and_outlives_a_full_heap() {
     let typed = "(ghc)\n[a].\ntrace.\nrise(1).\nnotrace.\ngrow(a).\nX := 6 * 7.\nlisp.\n(+ 1 2)\n";
     let outcome = Elis::new().file("a.ghc", format!("{TOWER}grow(X) :- grow(f(X,X,X,X,X,X,X,X,X,X,X,X,X,X,X)).\n"));
-    let outcome = outcome.stdin(typed).run();
+    let outcome = outcome.stdin(typed).least_memory().run();
     outcome.stderr_has(&[
         "[0] reflect rise(1)\n[1] reduce reflect(rise(1),",
         "[2] reduce reflect(rise(0),",
@@ -223,7 +224,7 @@ fn a_terminal_is_prompted_for_each_query() {
 #[test]
 fn an_endless_tower_is_a_storage_error() {
     let clauses = format!("{STREAMS}reflect(up(X), Now, Next) :- up(X), Next = Now.\n");
-    ask(&clauses, "from(1, 20000, _Xs), up(_Xs)").fails_with(&["heap is full"]);
+    program(&format!("{clauses}?- from(1, 20000, _Xs), up(_Xs).\n")).least_memory().run().fails_with(&["heap is full"]);
 }
 
 #[test]

@@ -46,7 +46,11 @@ const COMPILE_WITHOUT_THE_INTERPRETER: &str = "
 fn run(parts: &[&str]) -> Outcome {
     let prelude = ":- use_module(library(peval)).
         show(Cs) :- forall(member(C, Cs), (numbervars(C, 0, _), writeq(C), nl)).\n";
-    Elis::new().file("program.pl", prelude.to_owned() + &parts.concat()).args(["run", "program.pl"]).run()
+    Elis::new()
+        .file("program.pl", prelude.to_owned() + &parts.concat())
+        .args(["run", "program.pl"])
+        .least_memory()
+        .run()
 }
 
 #[test]

@@ -6,7 +6,7 @@ const SHOW: &str = "show(Template, Goal) :- catch(findall(Template, Goal, Out), 
                         numbervars(Out, 0, _), writeq(Out), nl.\n";
 
 fn consult(program: &str) -> Outcome {
-    Elis::new().file("a.pl", program).args(["run", "a.pl"]).run()
+    Elis::new().file("a.pl", program).args(["run", "a.pl"]).least_memory().run()
 }
 
 /// Each goal gives this list of values of `X`, or this error, both compiled in a clause and called.

@@ -111,6 +111,12 @@ fn a_full_heap_can_be_freed_in_any_way() {
              :- {way}.
              ?- numlist(1, 20000, _), \\+ catch(junk(7, _), _, fail)."
         );
-        Elis::new().file("a.pl", program).args(["run", "a.pl"]).max_cycles(1_000_000_000).run().prints("yes\n");
+        Elis::new()
+            .file("a.pl", program)
+            .args(["run", "a.pl"])
+            .least_memory()
+            .max_cycles(1_000_000_000)
+            .run()
+            .prints("yes\n");
     }
 }

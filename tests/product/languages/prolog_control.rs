@@ -6,7 +6,7 @@ const FACTS: &str = "n(1). n(2). n(3).
     error_of(Goal, Error) :- catch((Goal, Error = none), error(Error, _), true).\n";
 
 fn consult(program: &str) -> Outcome {
-    Elis::new().file("program.pl", format!("{FACTS}{program}")).args(["run", "program.pl"]).run()
+    Elis::new().file("program.pl", format!("{FACTS}{program}")).args(["run", "program.pl"]).least_memory().run()
 }
 
 /// Each query's answers, joined by ` | `.

@@ -117,6 +117,11 @@ fn a_message_passes_on_no_escape_sequence() {
 fn a_full_heap_is_reported_at_its_line() {
     let text = format!("\n\n'{}'", "x".repeat(700_000));
     for name in ["a.pl", "a.esp"] {
-        run(name, &text).fails_with(&[&format!("{name}:3: the heap is full")]);
+        Elis::new()
+            .file(name, &text)
+            .args(["run", name])
+            .least_memory()
+            .run()
+            .fails_with(&[&format!("{name}:3: the heap is full")]);
     }
 }

@@ -39,6 +39,6 @@ fn a_list_may_have_more_elements_than_a_fixnum_counts() {
     let program = "(defvar part (make-list 4096)) (defvar long '(a b c))
                    (dotimes (i 2048) (setq long (append part long)))
                    (print (list (length long) (list-length long) (nth 8388608 long) (elt long 8388609) (last long 2)))";
-    let elis = Elis::new().program(program).args(["--memory", "16M"]).max_cycles(2_000_000_000);
+    let elis = Elis::new().program(program).max_cycles(2_000_000_000);
     elis.run().prints("(8388611 8388611 a b (b c))\n");
 }

@@ -157,6 +157,5 @@ fn errors_name_the_function_and_the_value() {
         (r#"(fill (copy-seq "ab") 1)"#, "fill: 1 is not a character"),
         ("(map 'tree #'1+ nil)", "map: tree is not a type of sequence"),
         ("(typep 1 'tree)", "typep: tree is not a type"),
-        ("(make-array 8000000)", "the heap is full"),
     ]);
 }

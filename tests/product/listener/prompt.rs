@@ -52,7 +52,10 @@ fn no_part_of_a_misread_form_is_evaluated() {
 #[test]
 fn a_full_stack_is_survived_even_if_the_cleanup_fills_it_again() {
     let definitions = "(defvar *v* 'top) (defun e () (1+ (e))) (defun u () (unwind-protect (1+ (u)) (e)))\n";
-    let outcome = piped(&format!("{definitions}{}*v*", "(let ((*v* 1)) (e)) (let ((*v* 2)) (u))\n".repeat(10)));
+    let outcome = Elis::new()
+        .stdin(&format!("{definitions}{}*v*", "(let ((*v* 1)) (e)) (let ((*v* 2)) (u))\n".repeat(10)))
+        .least_memory()
+        .run();
     outcome.stdout_is("*v*\ne\nu\ntop\n").fails_with(&["<stdin>:11: the stack is full"]);
     assert_eq!(outcome.stderr.matches("the stack is full").count(), 20);
 }
@@ -61,7 +64,11 @@ fn a_full_stack_is_survived_even_if_the_cleanup_fills_it_again() {
 fn a_full_heap_can_be_emptied_however_often_it_has_been_met() {
     let definitions = "(defvar *h* nil) (defun hoard () (push (make-string 400) *h*) (hoard))\n";
     let round = |times| format!("{}(let ((x nil)) (setq *h* x)) (length (make-list 9000))\n", "(hoard)".repeat(times));
-    let outcome = Elis::new().stdin(&format!("{definitions}{}{}", round(24), round(1))).max_cycles(600_000_000).run();
+    let outcome = Elis::new()
+        .stdin(&format!("{definitions}{}{}", round(24), round(1)))
+        .least_memory()
+        .max_cycles(600_000_000)
+        .run();
     outcome.stdout_is("*h*\nhoard\nnil\n9000\nnil\n9000\n").status(1);
     assert_eq!(outcome.stderr.matches("the heap is full").count(), 25);
 }

@@ -12,11 +12,11 @@ const HOARD: &str = "(defvar *hoard* nil) (defun hoard () (setq *hoard* (cons 1 
 const FULL: &str = "the heap is full";
 
 fn run(program: &str) -> Outcome {
-    Elis::new().max_cycles(MANY_CYCLES).program(program).run()
+    Elis::new().max_cycles(MANY_CYCLES).program(program).least_memory().run()
 }
 
 fn listen(input: &str) -> Outcome {
-    Elis::new().max_cycles(MANY_CYCLES).stdin(input).run()
+    Elis::new().max_cycles(MANY_CYCLES).stdin(input).least_memory().run()
 }
 
 /// The number that stands before `label` in a line from `(room)`.
@@ -168,26 +168,25 @@ fn a_deterministic_relation_outlasts_the_heap() {
 
 #[test]
 fn a_program_can_keep_320k_cells_and_go_on_working() {
-    assert_prints(
-        "(defvar *kept* nil)
+    run("(defvar *kept* nil)
          (dotimes (i 327680) (setq *kept* (cons i *kept*)))
          (dotimes (i 100000) (list i i i))
-         (print (list (length *kept*) (car *kept*)))",
-        "(327680 327679)\n",
-    );
+         (print (list (length *kept*) (car *kept*)))")
+    .prints("(327680 327679)\n");
 }
 
 #[test]
 fn a_larger_memory_holds_more() {
     let program = "(let ((v (make-array 1500000 :initial-element 'x))) (gc) (print (svref v 1499999)))";
-    Elis::new().program(program).run().fails_with(&[FULL, "--memory"]);
+    run(program).fails_with(&[FULL, "--memory"]);
+    run("(make-array 8000000)").fails_with(&[FULL, "--memory"]);
     Elis::new().program(program).args(["--memory", "1M"]).run().prints("x\n");
 }
 
 #[test]
 fn room_counts_the_largest_memory() {
     let program = "(defvar *big* (list (make-array 8380000) (make-array 8380000))) (room)";
-    let outcome = Elis::new().max_cycles(MANY_CYCLES).program(program).args(["--memory", "16M"]).run();
+    let outcome = Elis::new().max_cycles(MANY_CYCLES).program(program).run();
     let [used, free] = [" cells in use", " free"].map(|label| figure(&outcome.status(0).stdout, label));
     let (table, reserves) = ((16 << 20) / 32, 12 << 10);
     assert!(used > 8 << 20, "{used}");
@@ -216,12 +215,10 @@ fn cleanup_forms_cannot_use_up_the_reserve() {
 
 #[test]
 fn a_runaway_relation_is_refused_and_leaves_nothing_behind() {
-    assert_prints(
-        "(defrelation grow ((grow *x) (grow (a b c d . *x))))
+    run("(defrelation grow ((grow *x) (grow (a b c d . *x))))
          (print (handler-case (grow nil) (storage-condition () 'full)))
-         (print (length (make-list 320000)))",
-        "full\n320000\n",
-    );
+         (print (length (make-list 320000)))")
+    .prints("full\n320000\n");
 }
 
 #[test]

@@ -94,7 +94,8 @@ fn input_that_was_waiting_is_left_out() {
 fn a_large_image_says_what_memory_it_needs() {
     let elis = Elis::new();
     run_in(&elis, &["--memory", "1M"], &["(defvar *big* (make-list 600000))", "(save-image \"a.image\")"]).status(0);
-    let refusal = boot(&elis, &["t"]);
+    boot(&elis, &["(length *big*)"]).prints("600000\n");
+    let refusal = run_in(&elis, &["--image", "a.image", "--memory", "512K"], &["t"]);
     let (_, rest) = refusal.fails_with(&["a.image", "512K"]).stderr.split_once("--memory ").expect("advice");
     let size = rest.split(' ').next().unwrap();
     run_in(&elis, &["--image", "a.image", "--memory", size], &["(progn (gc) (length *big*))"]).prints("600000\n");

@@ -3,12 +3,12 @@
 use std::sync::LazyLock;
 
 use elis_assembler::Microcode;
-use elis_emulator::{Cycles, Fast, Machine, Stop};
+use elis_emulator::{Cycles, Fast, Machine, Memory, Stop};
 use elis_host::MemoryHost;
 use elis_image::Image;
 
 use crate::support::heap_check::{check_heap, known_value};
-use crate::support::{assert_prints, assert_values, boot};
+use crate::support::{assert_prints, assert_values};
 
 /// 0.2 s on a slow host.
 const PATIENCE: u64 = 30_000_000;
@@ -32,7 +32,12 @@ fn keyboard() -> MemoryHost {
 
 impl Listener {
     fn new(definitions: &str) -> Listener {
-        let (machine, microcode) = boot();
+        Listener::with_memory(Memory::MIN_CELLS, definitions)
+    }
+
+    fn with_memory(cells: usize, definitions: &str) -> Listener {
+        let image = Image::read(elis_roms::IMAGE).expect("a whole image");
+        let (machine, microcode) = (image.boot(cells).expect("the image fits"), image.microcode().clone());
         let mut listener = Listener { machine, microcode, engine: Fast::new(), host: keyboard(), echo: None };
         listener.type_in(definitions);
         assert!(listener.run(20 * PATIENCE));
@@ -333,4 +338,41 @@ fn a_change_can_go_on_after_a_look_at_what_it_is_changing() {
         (loop for n from 1 to 1500 by 3
               do (ringing n #'cycles (close (system:open-file "name" system:mode-read))))"#;
     assert_prints(&format!("{RINGING} {program}"), "");
+}
+
+#[test]
+fn a_large_heap_answers_in_the_middle_of_a_walk_or_a_collection() {
+    let mut listener = Listener::with_memory(
+        Memory::MAX_CELLS,
+        "(defvar *old* (make-list 99)) (defvar *long* (list (cons 1 2))) (defvar *text* (make-string 2000000))
+         (dotimes (i 21) (setq *long* (append *long* *long*)))
+         (defun check () (and (= (length *long*) 2097152) (equal (last *long*) '((1 . 2))) 'sound))",
+    );
+    // Each takes far longer than it may take to answer: a collection, about 130 million cycles.
+    let trials = [
+        ("(progn (pop *old*) (gc))", 40_000_000, 50_000_000),
+        ("(length *long*)", 1_000_000, 10_000),
+        ("(last *long*)", 1_000_000, 10_000),
+        ("(member 0 *long*)", 1_000_000, 10_000),
+        ("(assoc 0 *long*)", 1_000_000, 10_000),
+        ("(reverse *long*)", 1_000_000, 30_000),
+        ("(append *long* nil)", 1_000_000, 30_000),
+        ("(replace *text* *text* :start1 1)", 1_000_000, 30_000),
+    ];
+    let idle = listener.machine.checkpoint(None);
+    for (form, gap, patience) in trials {
+        (listener.machine, listener.host) = (idle.restore(), keyboard());
+        listener.type_in(&format!("(loop {form})"));
+        for _ in 0..3 {
+            assert!(!listener.run(gap), "{}", listener.host.console.transcript());
+        }
+        listener.machine.set_interrupt(true);
+        listener.run(patience);
+        assert!(!listener.machine.interrupt(), "{form} has not heard");
+        assert!(listener.run(PATIENCE), "{form}");
+        assert_eq!(check_heap(&listener.machine, listener.microcode.symbols()), Ok(()), "{form}");
+        listener.type_in("(check)");
+        assert!(listener.run(10 * PATIENCE));
+        assert!(listener.host.console.output().contains("sound"), "{form}: {}", listener.host.console.transcript());
+    }
 }

@@ -28,7 +28,7 @@ fn folder() -> Elis {
 
 fn run(elis: &Elis, image: &str, forms: &[&str]) -> Outcome {
     let forms = forms.iter().flat_map(|form| ["-e", form]);
-    Outcome::of(elis.tool(["run", "--max-cycles", "300000000", "--image", image]).args(forms))
+    Outcome::of(elis.tool(["run", "--max-cycles", "300000000", "--memory", "512K", "--image", image]).args(forms))
 }
 
 #[test]

@@ -5,6 +5,7 @@ mod cold_loads;
 mod collector;
 mod engines;
 mod formats;
+mod growing;
 mod images;
 mod interrupts;
 mod libraries;

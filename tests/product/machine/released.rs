@@ -25,6 +25,14 @@ fn with_released_source() -> Elis {
 }
 
 #[test]
+fn its_heap_cannot_grow_and_so_keeps_the_memory_that_it_had() {
+    let elis = Elis::new().file("a.image", kept("tao.image"));
+    let large = ["--image", "a.image", "-e", "(length (make-array 1000000))"];
+    elis.run_with(&large).fails_with(&["the heap is full", "--memory"]);
+    elis.run_with(&[&large[..], &["--memory", "1M"]].concat()).prints("1000000\n");
+}
+
+#[test]
 fn its_image_opens_whole_and_takes_overlays() {
     let overlay = "primitive-1 car, \"car\"\nread cell <- value, unless value is cons return\n\
                    value <- cell.car, return\nprimitive-0 seven, \"seven\"\nvalue <- 7, return\n";

@@ -115,6 +115,11 @@ impl Elis {
         arguments.into_iter().fold(self, Elis::arg)
     }
 
+    /// Fits the 512K cells of 1982, for a test that fills the heap.
+    pub fn least_memory(self) -> Elis {
+        self.args(["--memory", "512K"])
+    }
+
     /// Adds `-e FORM` for each.
     pub fn forms(self, forms: &[&str]) -> Elis {
         self.args(forms.iter().flat_map(|form| ["-e", form]))

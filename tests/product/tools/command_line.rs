@@ -109,7 +109,8 @@ fn statistics_that_cannot_be_written_are_an_error() {
 #[test]
 fn more_memory_holds_more() {
     let fill = "(let ((list nil)) (dotimes (i 600000) (setq list (cons i list))) (car list))";
-    eval(&[fill]).fails_with(&["heap"]);
+    Elis::new().least_memory().forms(&[fill]).run().fails_with(&["heap"]);
+    eval(&[fill]).prints("599999\n");
     Elis::new().args(["--memory", "1M"]).forms(&[fill]).run().prints("599999\n");
 }
 

@@ -45,9 +45,10 @@ pub fn image(options: &MachineOptions, built_in: &BuiltIn<'_>) -> Result<Image, 
             relink(image, &microcode).map_err(|cause| Failure::Misfit { image: path.clone(), cause })?
         }
     };
-    match options.image.as_ref().and_then(|path| Some((path, room::more_memory_needed(&image, options.memory)?))) {
+    let fitted = options.memory(&image);
+    match options.image.as_ref().and_then(|path| Some((path, room::more_memory_needed(&image, fitted)?))) {
         Some((path, needed)) => {
-            let (needed, fitted) = (needed / 1024, options.memory / 1024);
+            let (needed, fitted) = (needed / 1024, fitted / 1024);
             Err(Failure::file("boot", path, format!("it needs --memory {needed}K or more, and has {fitted}K")))
         }
         None => Ok(image),

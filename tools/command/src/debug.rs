@@ -61,7 +61,7 @@ pub fn debug(debug: &DebugOptions, options: &MachineOptions, built_in: &BuiltIn<
     let image = Arc::new(boot::image(options, built_in)?);
     let host = SharedHost::new(run::host(debug.arguments(), &image)?.with_encoding(options.encoding));
     let console = if debug.script.is_some() { Console::Hosts } else { Console::Own };
-    let mut session = host.session(image.boot(options.memory)?, &image, console, options);
+    let mut session = host.session(image.boot(options.memory(&image))?, &image, console, options);
     if debug.form.is_some() {
         session.find_form();
     }

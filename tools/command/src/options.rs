@@ -9,6 +9,7 @@ use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueHint};
 use clap_complete::Shell;
 use elis_bench::Benchmark;
 use elis_emulator::{Cycles, EngineKind, Memory};
+use elis_image::Image;
 use elis_output::is_source_name;
 use elis_text::Encoding;
 
@@ -112,9 +113,9 @@ pub struct MachineOptions {
     /// Boot on an edited copy of what `elis source` writes
     #[arg(long, global = true, value_name = "FOLDER", value_hint = ValueHint::DirPath)]
     pub tao: Option<PathBuf>,
-    /// Cells of main memory, from 512K to 16M
-    #[arg(long, global = true, value_name = "SIZE", default_value = "512K", value_parser = memory_size)]
-    pub memory: usize,
+    /// Cells of main memory, from 512K to 16M; the heap grows into them as it needs [default: 16M]
+    #[arg(long, global = true, value_name = "SIZE", value_parser = memory_size)]
+    memory: Option<usize>,
     /// The reference engine, or the fastest; results and counts are the same
     #[arg(long, global = true, value_name = "step|fast", default_value_t)]
     pub engine: EngineKind,
@@ -145,6 +146,12 @@ pub struct MachineOptions {
 }
 
 impl MachineOptions {
+    /// The cells to fit. A heap that cannot grow would fill them all before it collected, so it gets the fewest.
+    pub fn memory(&self, image: &Image) -> usize {
+        let grows = image.microcode().symbols().constant("target-symbol").is_some();
+        self.memory.unwrap_or(if grows { Memory::MAX_CELLS } else { Memory::MIN_CELLS })
+    }
+
     pub fn limit(&self) -> Cycles {
         self.max_cycles.map_or(Cycles::MAX, Cycles)
     }

@@ -57,7 +57,7 @@ pub fn profile(
     }
 
     let counts = Counts::open(machine, microcode)?;
-    let mut booted = image.boot(machine.memory)?;
+    let mut booted = image.boot(machine.memory(&image))?;
     let mut profiler = Profiler::new(microcode, &booted, machine.engine);
     let status = run::execute_on(&mut booted, &mut profiler, run::arguments(&options.job), &image, machine);
     let profile = profiler.finish(&booted);

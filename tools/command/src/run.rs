@@ -9,7 +9,7 @@ use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::Instant;
 
-use elis_emulator::{Counting, Cycles, Engine, Machine, Stop};
+use elis_emulator::{Counting, Cycles, Engine, Machine, Memory, Stop};
 use elis_host::RealHost;
 use elis_host::signal::{FORM_BEGINS, FORM_WANTED};
 use elis_image::Image;
@@ -24,7 +24,7 @@ use crate::{debug, stats};
 
 /// How often the run looks whether an interrupt is being left unanswered.
 const SLICE: Cycles = Cycles(1 << 22);
-/// How long it may be left so, for each cell of memory: well over what a collection takes.
+/// How long it may be left so, for each cell that the heap may use now: well over what a collection takes.
 const PATIENCE_CYCLES_PER_CELL: u64 = 400;
 const AT_TERMINAL: [&str; 2] = ["listen", "terminal"];
 /// What a shell reports of a program that SIGHUP ended.
@@ -53,7 +53,7 @@ pub fn arguments(job: &Job) -> Vec<&str> {
 
 fn execute(arguments: Vec<&str>, options: &MachineOptions, built_in: &BuiltIn<'_>) -> Result<ExitCode, Failure> {
     let image = Arc::new(boot::image(options, built_in)?);
-    let (mut machine, microcode) = (image.boot(options.memory)?, image.microcode());
+    let (mut machine, microcode) = (image.boot(options.memory(&image))?, image.microcode());
     let Some(counts) = Counts::open(options, microcode)? else {
         return execute_on(&mut machine, &mut *boot::engine(options.engine), arguments, &image, options);
     };
@@ -108,7 +108,6 @@ fn run_to_end(
     options: &MachineOptions,
 ) -> Result<ExitCode, Failure> {
     let (microcode, limit) = (image.microcode(), options.limit());
-    let patience = Cycles(PATIENCE_CYCLES_PER_CELL * options.memory as u64);
     let mut last_calm = machine.cycles();
     let mut pace = options.realtime.then(|| Pace::starting_at(machine.cycles()));
     let slice = if options.realtime { Pace::SLICE } else { SLICE };
@@ -133,8 +132,14 @@ fn run_to_end(
         // Ctrl-C only raises a flag, and a user's own microcode may loop without ever testing it.
         if !machine.has_ctrl_c() {
             last_calm = machine.cycles();
-        } else if machine.cycles() - last_calm > patience {
+        } else if machine.cycles() - last_calm > patience(machine, image) {
             return Err(Failure::Deaf(elis_inspect::locate(microcode, machine.address())));
         }
     }
+}
+
+fn patience(machine: &Machine, image: &Image) -> Cycles {
+    let (memory, target) = (machine.memory(), image.microcode().symbols().constant("target-symbol"));
+    let cells = target.map_or(memory.size(), |symbol| memory.read(symbol as u32).cdr.datum() as usize);
+    Cycles(PATIENCE_CYCLES_PER_CELL * cells.max(Memory::MIN_CELLS) as u64)
 }

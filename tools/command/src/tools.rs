@@ -38,7 +38,7 @@ pub fn bench(
     built_in: &BuiltIn<'_>,
 ) -> Result<(), Failure> {
     let image = boot::image(options, built_in)?;
-    let (machine, mut engine) = (image.boot(options.memory)?, boot::engine(options.engine));
+    let (machine, mut engine) = (image.boot(options.memory(&image))?, boot::engine(options.engine));
     let mut rig = Rig { machine: &machine, microcode: image.microcode(), engine: &mut *engine, limit: options.limit() };
     let all = Benchmark::all(|file| image.files().contains_key(file));
     let chosen = if names.is_empty() { all.collect() } else { names.to_vec() };

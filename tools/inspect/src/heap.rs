@@ -31,11 +31,14 @@ impl View<'_> {
         (statics <= free && free <= top && top < size).then_some(())?;
         let grace = ceiling.saturating_add(self.constant("grace-cells")? as u32);
         let collection = self.phase().map(|phase| self.collection(phase, statics..free));
-        // While survivors slide, `free` says where they go, and the old end of the heap is in `high`.
+        // While survivors slide, `free` says where they go, and the old end of the heap is in `gc-end`.
         let used = collection.as_ref().map_or(free, |collection| collection.marks.end.max(free));
-        let ends = [("static", statics), ("used", used), ("free", ceiling), ("grace", grace), ("reserve", top + 1)];
+        // A heap that can still grow is free up to its next collection, and spare beyond that.
+        let target = self.known("target-symbol").filter(|&target| target < ceiling);
+        let heap = [("static", statics), ("used", used), ("free", target.unwrap_or(ceiling))];
+        let above = [("grace", grace), ("reserve", top + 1), ("table", size)];
         let mut start = 0;
-        let zones = ends.into_iter().chain([("table", size)]).map(|(name, end)| {
+        let zones = heap.into_iter().chain(target.map(|_| ("spare", ceiling))).chain(above).map(|(name, end)| {
             let cells = start..end.clamp(start, size);
             start = cells.end;
             Zone { name, cells }
@@ -91,7 +94,8 @@ impl View<'_> {
             }
             "mark" | "prune" | "count" | "update" => {}
             "slide" if within("slide.group", "slide") => {
-                marks.end = datum("high").unwrap_or(heap.end).min(self.machine.memory().size() as u32);
+                let end = datum("gc-end").or(datum("high"));
+                marks.end = end.unwrap_or(heap.end).min(self.machine.memory().size() as u32);
                 (scan, destination) = (datum("gc-source"), Some(heap.end));
             }
             "slide" => {}

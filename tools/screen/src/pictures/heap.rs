@@ -47,6 +47,8 @@ pub(super) struct Heap<'a> {
     pub static_end: u32,
     /// The end of the cells in use. While they slide, where that end was.
     pub used: u32,
+    /// Where the next collection will come.
+    pub target: u32,
     pub ceiling: u32,
     pub top: u32,
     pub size: u32,
@@ -68,7 +70,8 @@ impl<'a> Heap<'a> {
             collection,
             static_end: end("static")?,
             used,
-            ceiling: end("free")?,
+            target: end("free")?,
+            ceiling: end("spare").or(end("free"))?,
             top: end("reserve")?,
             size: end("table")?,
             gap: destination.map(|destination| destination..cursor.unwrap_or(used)),

@@ -18,6 +18,7 @@ struct Shade(&'static str, &'static str, &'static str, Ink);
 const STATIC: Shade = Shade("static", "▓", "S", Ink::A);
 const USED: Shade = Shade("used", "█", "#", Ink::Result);
 const FREE: Shade = Shade("free", "·", ".", Ink::Faint);
+const SPARE: Shade = Shade("spare", "»", ">", Ink::Faint);
 const RESERVE: Shade = Shade("reserves", "░", "r", Ink::Transfer);
 const TABLE: Shade = Shade("marks", "▒", "m", Ink::B);
 const LIVE: Shade = Shade("live", "█", "#", Ink::Result);
@@ -37,18 +38,24 @@ struct Grid {
     scale: u32,
 }
 
-fn zones(heap: &Heap) -> [(Shade, u32); 5] {
-    [
+fn zones(heap: &Heap) -> Vec<(Shade, u32)> {
+    let zones = [
         (STATIC, heap.static_end),
         (USED, heap.used - heap.static_end),
-        (FREE, heap.ceiling - heap.used),
+        (FREE, heap.target - heap.used),
+        (SPARE, heap.ceiling - heap.target),
         (RESERVE, heap.top - heap.ceiling),
         (TABLE, heap.size - heap.top),
-    ]
+    ];
+    zones.into_iter().filter(|&zone| zone != (SPARE, 0)).collect()
 }
 
 fn amount(cells: u32) -> String {
-    if cells < 10_000 { cells.to_string() } else { format!("{}K", cells / 1024) }
+    match cells {
+        ..10_000 => cells.to_string(),
+        10_000..0xA0_0000 => format!("{}K", cells >> 10),
+        _ => format!("{}M", cells >> 20),
+    }
 }
 
 impl<'a> HeapMap<'a> {
@@ -88,15 +95,21 @@ impl<'a> HeapMap<'a> {
         }
     }
 
-    /// All of memory in one row. Each zone that has any cells gets a column, and the largest gives way.
+    /// All of memory in one row. Each zone that has any cells gets a column, and the largest gives way. What the heap
+    /// has not grown into is drawn short, or a small program would not be seen.
     fn zones(heap: &Heap, canvas: &mut Canvas) {
         let (zones, width) = (zones(heap), canvas.width());
-        let share = |cells| (i64::from(cells) * i64::from(width) / i64::from(heap.size)) as i32;
-        let mut widths = zones.map(|(_, cells)| share(cells).max(i32::from(cells > 0)));
+        let weight = |&(shade, cells): &(Shade, u32)| match shade {
+            SPARE | TABLE => i64::from(cells.min(heap.target / 16)),
+            _ => i64::from(cells),
+        };
+        let whole = zones.iter().map(weight).sum::<i64>().max(1);
+        let share = |zone| ((weight(zone) * i64::from(width) / whole) as i32).max(i32::from(zone.1 > 0));
+        let mut widths: Vec<i32> = zones.iter().map(share).collect();
         let spare = width - widths.iter().sum::<i32>();
         widths.iter_mut().max().into_iter().for_each(|widest| *widest += spare);
         let mut x = 0;
-        for ((Shade(_, unicode, ascii, ink), _), width) in zones.into_iter().zip(widths) {
+        for (&(Shade(_, unicode, ascii, ink), _), width) in zones.iter().zip(widths) {
             canvas.put((x, 0), &canvas.glyph(unicode, ascii).repeat(width.max(0) as usize), ink);
             x += width;
         }
@@ -110,7 +123,7 @@ impl<'a> HeapMap<'a> {
                 },
             )
         };
-        key(canvas, 1, &zones.map(labelled));
+        key(canvas, 1, &zones.into_iter().map(labelled).collect::<Vec<_>>());
     }
 
     fn phases(current: usize, canvas: &mut Canvas) {
