@@ -55,6 +55,7 @@ fn a_full_stack_is_survived_even_if_the_cleanup_fills_it_again() {
     let outcome = Elis::new()
         .stdin(&format!("{definitions}{}*v*", "(let ((*v* 1)) (e)) (let ((*v* 2)) (u))\n".repeat(10)))
         .least_memory()
+        .max_cycles(1_000_000_000)
         .run();
     outcome.stdout_is("*v*\ne\nu\ntop\n").fails_with(&["<stdin>:11: the stack is full"]);
     assert_eq!(outcome.stderr.matches("the stack is full").count(), 20);

@@ -51,11 +51,12 @@ fn a_running_goal_sees_a_long_relation_as_it_was() {
 }
 
 #[test]
-fn a_term_deeper_than_the_stack_is_an_error_that_can_be_caught() {
+fn a_term_deeper_than_the_stacks_limit_is_an_error_that_can_be_caught() {
     // Nesting in a vector's last element needs no stack, so this nests in the first of two.
     for wrap in ["list", "vector"] {
         let deep = format!("(defun deep (x) (dotimes (i 40000 x) (setq x ({wrap} x 0))))");
-        let caught = |form| format!("(handler-case (progn {form} 'done) (storage-condition () 'full))");
+        let caught =
+            |form| format!("(handler-case (let ((*stack-limit* 0)) {form} 'done) (storage-condition () 'full))");
         let forms = [
             "(& (= `(deep 1) `(deep 1)) t)",
             "(& (= *x `(deep *y)) (= *y 1) *x)",

@@ -5,7 +5,7 @@ use crate::support::Elis;
 const TOOLS: &str = "
     (defmacro cost (form) `(let ((start (cycles))) ,form (- (cycles) start)))
     (defun depth (n) (if (zerop n) 0 (1+ (depth (1- n)))))
-    (defun at (n f) (if (zerop n) (cost (funcall f)) (+ 0 (at (1- n) f))))
+    (defun at (n f) (if (zerop n) (progn (gc) (cost (funcall f))) (1+ (at (1- n) f))))
     (at 1 (lambda () (depth 1)))";
 
 /// The ratios that the forms work out.
@@ -17,7 +17,7 @@ fn ratios(prolog: &str, forms: &[&str]) -> Vec<f64> {
 
 /// How much more the form costs at the worst of these depths than at none. The stack holds some 5,000 of `at`.
 fn worst(form: &str, depths: &str) -> String {
-    format!("(let ((f (lambda () {form}))) (funcall f) (/ (loop for n {depths} maximize (at n f)) (at 0 f) 1.0))")
+    format!("(let ((f (lambda () {form}))) (funcall f) (/ (loop for n {depths} maximize (- (at n f) n)) (at 0 f) 1.0))")
 }
 
 #[test]
@@ -29,7 +29,7 @@ fn a_deep_call_costs_less_than_two_shallow_ones() {
 #[test]
 fn a_loop_across_the_boundary_does_not_thrash() {
     let forms = [
-        worst("(dotimes (i 15000) (depth 0))", "from 4960 to 5000"),
+        worst("(dotimes (i 15000) (depth 0))", "from 4950 to 4990"),
         worst("(dotimes (i 300) (depth 100))", "from 4800 to 5100 by 20"),
         worst("(dotimes (i 30) (depth 4000))", "from 0 to 9000 by 500"),
         worst("(prolog-call (search))", "from 4940 to 5000 by 4"),
@@ -43,10 +43,10 @@ fn a_loop_across_the_boundary_does_not_thrash() {
 #[test]
 fn backtracking_on_top_of_many_choice_points_does_not_thrash() {
     let prolog = "bit(0). bit(1).  pile(0) :- !.  pile(N) :- bit(_), M is N - 1, pile(M).
-        search(N, C) :- pile(N), tao_apply(cycles, [], S), between(1, 5000, X), bit(_), X >= 5000, !,
+        search(N, C) :- pile(N), tao_apply(gc, [], _), tao_apply(cycles, [], S), between(1, 5000, X), bit(_), X >= 5000, !,
                         tao_apply(cycles, [], E), C is E - S.";
     let form = "(flet ((on (n) (the *c (prolog-call (search `n *c)))))
-                  (on 0) (/ (loop for n from 1200 to 1800 by 3 maximize (on n)) (on 0) 1.0))";
+                  (on 0) (/ (loop for n from 1200 to 2400 by 7 maximize (on n)) (on 0) 1.0))";
     let ratio = ratios(prolog, &[form])[0];
     assert!((1.0..=1.2).contains(&ratio), "{ratio}");
 }

@@ -77,9 +77,9 @@ fn the_limit_is_a_variable() {
         (&tried("100000", 30000), "nil"),
         (&tried("0", 5000), "5000"),
         (&tried("0", 7000), "nil"),
-        (&tried("nil", 1500000), "1500000"),
-        (&tried("(expt 2 30)", 1700000), "nil"),
     ]);
+    assert_values(&[(DEPTH, "depth"), (&tried("nil", 1500000), "1500000")]);
+    assert_values(&[(DEPTH, "depth"), (&tried("(expt 2 30)", 1700000), "nil")]);
 }
 
 #[test]

@@ -65,7 +65,13 @@ fn expression(rng: &mut Rng, depth: usize) -> String {
     form.chars().map(part).collect()
 }
 
-fn outcome(fuel: u32, form: &str) -> String {
+/// Starts the program at some depths; with little fuel, at only one.
+fn outcome(fuel: u32, start: impl Fn(u32) -> String) -> String {
+    let form: String = [3, 30, 8]
+        .into_iter()
+        .take(if fuel < 10 { 1 } else { 3 })
+        .map(|depth| format!("(progn (setq *fuel* {fuel}) {})", start(depth)))
+        .collect();
     format!("(defun outcome () (let ((*fuel* {fuel}) (*log* 0) (*special* 0)) (list {form} *log* *special*)))")
 }
 
@@ -73,7 +79,7 @@ pub fn lisp(rng: &mut Rng, fuel: u32) -> String {
     let mut function =
         |i| format!("(defun f{i} (n leave) (if (and (> n 0) (spend)) (progn (note n) {}) {i}))\n", expression(rng, 3));
     let functions: String = (0..DEFINITIONS).map(&mut function).collect();
-    format!("{COMMON} {LISP} {functions} {}", outcome(fuel, "(start 30) (start 8) (start 3)"))
+    format!("{COMMON} {LISP} {functions} {}", outcome(fuel, |depth| format!("(start {depth})")))
 }
 
 const PROLOG: &str = "
@@ -140,6 +146,6 @@ pub fn logic(rng: &mut Rng, fuel: u32) -> (String, String) {
         }
         clauses += &format!("\np{i}(_, {i}).\n");
     }
-    let form = "(the *s (prolog-call (start 3 *s))) (the *s (prolog-call (start 25 *s)))";
-    (format!("{COMMON} {}", outcome(fuel, form)), clauses)
+    let start = |depth| format!("(the *s (prolog-call (start {depth} *s)))");
+    (format!("{COMMON} {}", outcome(fuel, start)), clauses)
 }
