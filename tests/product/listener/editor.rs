@@ -241,3 +241,43 @@ fn a_history_that_cannot_be_kept_is_named_and_harms_no_other_file() {
         assert_eq!(fs::read(elis.path(path)).ok(), before);
     }
 }
+
+#[test]
+fn another_process_prints_above_the_form_being_typed() {
+    let elis = Elis::new();
+    let mut terminal = start(elis.command());
+    let talk =
+        "(lambda () (loop (sleep 1) (when (probe-file \"go\") (return))) (format t \"~&one~%t~a\" 'wo) (sleep 9999))";
+    terminal.press(&format!("(process-fork 'talker {talk})\r")).wait_for("#<process talker>");
+    ready(&mut terminal).press("(* 111\r").wait_for("> (* 111");
+    wait_for_column(&mut terminal, 5).press("junk").wait_for("junk");
+    fs::write(elis.path("go"), "").unwrap();
+    terminal.wait_for("talker>\none\ntwo\n> (* 111\n     junk").press("\x177)\r").wait_for("7)\n777");
+    ready(&mut terminal).press("dropped").wait_for("dropped").press("\x03");
+    ready(&mut terminal).press("(reverse (read-line))\r").wait_for("(read-line))\n").press("live\r").wait_for("evil");
+    leave(&mut terminal);
+}
+
+#[test]
+fn a_process_that_never_stops_printing_leaves_the_keys_heard() {
+    let elis = Elis::new();
+    let mut terminal = start(elis.command());
+    terminal
+        .press("(defvar *p* (process-fork 'chatty (lambda () (loop (print (list 'ch 'at))))))\r")
+        .wait_for("(ch at)");
+    terminal.press("(progn (process-kill *p*) (* 111 7))").wait_for("> (progn (process-kill *p*) (* 111 7))");
+    terminal.press("\r").wait_for("777");
+    leave(&mut terminal);
+}
+
+#[test]
+fn an_exit_in_another_process_takes_the_terminal_from_the_editor() {
+    let elis = Elis::new();
+    let mut terminal = start(elis.command());
+    let quit = "(lambda () (loop (sleep 1) (when (probe-file \"go\") (princ \"bye\") (exit 7))))";
+    terminal.press(&format!("(process-fork 'quitter {quit})\r")).wait_for("#<process quitter>");
+    ready(&mut terminal).press("(half").wait_for("(half");
+    fs::write(elis.path("go"), "").unwrap();
+    assert_eq!(terminal.finish().code(), Some(7));
+    assert!(terminal.is_given_back() && terminal.screen().contents().ends_with("quitter>\nbye"));
+}

@@ -126,3 +126,12 @@ fn a_backtrace_goes_on_into_the_heap_and_the_form_returns_only_once() {
     assert_shows(&outcome, &["0: (bottom)", oldest, "-- seam: ", "words lie under it", "the form returned 50000"]);
     assert_eq!(outcome.stdout.matches(") at (deep (- n 1))\n").count(), 50_000);
 }
+
+#[test]
+fn break_switch_names_each_process_that_gets_the_stack() {
+    let form = "(list (process-join (process-fork 'helper (lambda () (sleep 1) 7))))";
+    let outcome = debug(form, "break switch\nc\nc\nbt\nrc\ndelete\nc").run();
+    let stops =
+        ["1: switch\n  in process helper", "1: switch\n  in process main", "(process-join", "in process helper"];
+    assert_shows(&outcome, &[&stops[..], &["the form returned (7)\n  in process main"]].concat());
+}

@@ -251,3 +251,16 @@ fn callers_that_have_been_spilled_keep_their_totals() {
     assert!(beyond < 200_000 && own(&["ping"]) > 1_000_000, "{report}");
     assert!(rows["ping"][2] - own(&["ping", "pong"]) < 200_000, "{report}");
 }
+
+#[test]
+fn each_process_has_its_own_callers() {
+    let forms = [
+        "(defun left () (dotimes (i 50) (ping 300)) (list)) (defun right () (dotimes (i 50) (leaf 2000)) (list))",
+        "(mapc #'process-join (list (process-fork 'a #'left nil :quantum 0) (process-fork 'b #'right nil :quantum 0)))",
+    ];
+    let report = run_and_add_up(&profile(&forms).args(["--top", "9999"])).stderr;
+    let rows = table(&report, "function");
+    let (left, ping, right) = (rows["left"][2], rows["ping"][2], rows["right"][2]);
+    assert!(ping < left && left < ping + ping / 10, "{report}");
+    assert!(right > 2 * left && left + right > rows["leaf"][2] + rows["ping"][0] + rows["pong"][0], "{report}");
+}

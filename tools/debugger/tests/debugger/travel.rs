@@ -146,3 +146,36 @@ fn counts_follow_the_machine_both_ways() {
     go(&mut session, "reverse-continue");
     assert_eq!(session.counts().runs(car), 4);
 }
+
+#[test]
+fn spills_switches_and_sleeps_are_gone_through_again_exactly() {
+    let definitions = "(defun deep (n) (if (= n 0) (progn (sleep 2) 0) (1+ (deep (- n 1))))) (current-process)";
+    let form = "(let ((other (process-fork 'other #'deep '(9000) :quantum 0))) (+ (deep 8000) (process-join other)))";
+    let (mut session, mut seen) = (at(definitions, form), Vec::new());
+    for command in ["break switch", "break slide-down", "break refill-segment"] {
+        session.execute(command).unwrap();
+    }
+    while !matches!(session.reason(), Reason::FormReturned(_)) {
+        go(&mut session, "continue");
+        seen.push((session.machine().clone(), session.view().process(), session.view().frames().count()));
+    }
+    assert_eq!(*session.reason(), Reason::FormReturned("17000".into()));
+    for name in ["main", "other"] {
+        assert!(seen.iter().any(|(_, process, frames)| process.as_deref() == Some(name) && *frames > 7000), "{name}");
+    }
+    for (machine, ..) in seen.iter().rev().skip(1) {
+        go(&mut session, "reverse-continue");
+        assert_eq!(session.machine(), machine);
+    }
+}
+
+#[test]
+fn a_sleeping_machine_runs_on_and_one_that_wants_only_a_line_waits() {
+    let mut session =
+        at("(process-fork 'other (lambda () (sleep 30) (princ 'woke) (receive-mail (make-mailbox))))", "(read-line)");
+    session.execute("continue").unwrap();
+    assert_eq!((session.settle(), session.console()), (Status::Waiting, "woke"));
+    session.type_in("line\n");
+    session.settle();
+    assert!(session.reason().to_string().contains("line"), "{}", session.reason());
+}

@@ -4,7 +4,7 @@ use std::io::{self, Read, Write};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use elis_emulator::{Answer, Channel, Cycles, FrontEnd, Request};
+use elis_emulator::{Answer, Channel, Cycles, FrontEnd, Request, WaitRequest};
 use elis_host::{Host, MemoryFiles, MemoryHost, Terminal};
 
 use crate::{ask, read_on};
@@ -96,4 +96,22 @@ fn ctrl_c_reaches_the_real_host_while_it_computes_and_when_it_reads() {
     assert_eq!([host.interrupt(Cycles(0)), host.interrupt(Cycles(0))], [true, false]);
     ctrl_c();
     assert_eq!(ask(&mut host, Request::Read(Channel::INPUT)), Answer::Interrupted);
+}
+
+#[test]
+fn listen_wants_a_whole_line_and_idle_ends_for_that_or_the_time_or_an_interrupt() {
+    let mut host = MemoryHost::new().with_input("half");
+    host.console.set_waiting(true);
+    let ask = |host: &mut MemoryHost, ticks, wants_input| {
+        [WaitRequest::Listen, WaitRequest::Idle { ticks, wants_input }]
+            .map(|request| host.serve_wait(Cycles(0), request))
+    };
+    assert_eq!(ask(&mut host, 5, true), [0, 5].map(Answer::Number));
+    assert_eq!(ask(&mut host, 0, true), [Answer::Number(0), Answer::NotReady]);
+    host.console.type_in("\r");
+    assert_eq!(ask(&mut host, 5, true), [1, 0].map(Answer::Number));
+    assert_eq!(ask(&mut host, 5, false), [1, 5].map(Answer::Number));
+    host.console.raise_interrupt();
+    assert_eq!(ask(&mut host, 0, false), [1, WaitRequest::INTERRUPTED].map(Answer::Number));
+    assert_eq!(read_on(&mut host, Channel::INPUT).0, "half\n");
 }
