@@ -246,15 +246,18 @@ fn a_history_that_cannot_be_kept_is_named_and_harms_no_other_file() {
 fn another_process_prints_above_the_form_being_typed() {
     let elis = Elis::new();
     let mut terminal = start(elis.command());
-    let talk =
-        "(lambda () (loop (sleep 1) (when (probe-file \"go\") (return))) (format t \"~&one~%t~a\" 'wo) (sleep 9999))";
+    let talk = "(lambda () (loop (sleep 0.02) (when (probe-file \"go\") (return))) (format t \"~&one~%t~a\" 'wo) (sleep 9999))";
     terminal.press(&format!("(process-fork 'talker {talk})\r")).wait_for("#<process talker>");
     ready(&mut terminal).press("(* 111\r").wait_for("> (* 111");
     wait_for_column(&mut terminal, 5).press("junk").wait_for("junk");
     fs::write(elis.path("go"), "").unwrap();
     terminal.wait_for("talker>\none\ntwo\n> (* 111\n     junk").press("\x177)\r").wait_for("7)\n777");
     ready(&mut terminal).press("dropped").wait_for("dropped").press("\x03");
-    ready(&mut terminal).press("(reverse (read-line))\r").wait_for("(read-line))\n").press("live\r").wait_for("evil");
+    ready(&mut terminal)
+        .press("(reverse (progn (princ (* 9 9)) (read-line)))\r")
+        .wait_for("\n81")
+        .press("live\r")
+        .wait_for("evil");
     leave(&mut terminal);
 }
 
@@ -274,7 +277,7 @@ fn a_process_that_never_stops_printing_leaves_the_keys_heard() {
 fn an_exit_in_another_process_takes_the_terminal_from_the_editor() {
     let elis = Elis::new();
     let mut terminal = start(elis.command());
-    let quit = "(lambda () (loop (sleep 1) (when (probe-file \"go\") (princ \"bye\") (exit 7))))";
+    let quit = "(lambda () (loop (sleep 0.02) (when (probe-file \"go\") (princ \"bye\") (exit 7))))";
     terminal.press(&format!("(process-fork 'quitter {quit})\r")).wait_for("#<process quitter>");
     ready(&mut terminal).press("(half").wait_for("(half");
     fs::write(elis.path("go"), "").unwrap();

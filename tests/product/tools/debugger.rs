@@ -129,7 +129,7 @@ fn a_backtrace_goes_on_into_the_heap_and_the_form_returns_only_once() {
 
 #[test]
 fn break_switch_names_each_process_that_gets_the_stack() {
-    let form = "(list (process-join (process-fork 'helper (lambda () (sleep 1) 7))))";
+    let form = "(list (process-join (process-fork 'helper (lambda () (sleep 0.02) 7))))";
     let outcome = debug(form, "break switch\nc\nc\nbt\nrc\ndelete\nc").run();
     let stops =
         ["1: switch\n  in process helper", "1: switch\n  in process main", "(process-join", "in process helper"];

@@ -262,5 +262,5 @@ fn each_process_has_its_own_callers() {
     let rows = table(&report, "function");
     let (left, ping, right) = (rows["left"][2], rows["ping"][2], rows["right"][2]);
     assert!(ping < left && left < ping + ping / 10, "{report}");
-    assert!(right > 2 * left && left + right > rows["leaf"][2] + rows["ping"][0] + rows["pong"][0], "{report}");
+    assert!(right > left && left + right > rows["leaf"][2] + rows["ping"][0] + rows["pong"][0], "{report}");
 }

@@ -2,13 +2,19 @@
 //! as the prompt's first line, and so can grow in place.
 
 use std::io;
+use std::sync::atomic::Ordering;
+use std::time::Duration;
 
+use crossterm::terminal;
 use elis_host::Overhead;
 use reedline::{ExternalOutput, RepaintSignal};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use crate::draft::Shared;
+use crate::keys::key_is_waiting;
 
+/// How often the editor looks for the machine's output.
+pub const FRAME: Duration = Duration::from_millis(40);
 const TAB_STOP: usize = 8;
 
 #[derive(Default)]
@@ -85,17 +91,43 @@ pub struct Printer(pub Shared, pub RepaintSignal);
 
 impl ExternalOutput for Printer {
     fn drain(&mut self) -> io::Result<Vec<String>> {
-        let above = &mut self.0.get().above;
-        let Some(text) = above.overhead.as_ref().map(Overhead::take).filter(|text| !text.is_empty()) else {
+        let Some(overhead) = self.0.get().above.overhead.clone() else { return Ok(Vec::new()) };
+        let text = await_text(&overhead);
+        if text.is_empty() {
             return Ok(Vec::new());
-        };
-        let columns = crossterm::terminal::size().ok().map(|size| size.0).filter(|&columns| columns > 0);
-        let rows = above.add(&text, columns.unwrap_or(80).into());
+        }
+        let columns = terminal::size().ok().map(|size| size.0).filter(|&columns| columns > 0);
+        let rows = self.0.get().above.add(&text, columns.unwrap_or(80).into());
         if rows.is_empty() {
             self.1.request_repaint();
         }
         Ok(rows)
     }
+}
+
+/// Sleeps until there is output, or anything else for the editor to do. `crossterm` would spin through the last
+/// millisecond of each of its waits, so the editor does its waiting here.
+fn await_text(overhead: &Overhead) -> String {
+    let (size, recall) = (terminal::size().ok(), overhead.recall_flag());
+    let mut has_key = key_is_waiting();
+    loop {
+        has_key = has_key || key_comes_within(FRAME);
+        let text = overhead.take();
+        if has_key || !text.is_empty() || recall.load(Ordering::SeqCst) || terminal::size().ok() != size {
+            return text;
+        }
+    }
+}
+
+#[cfg(unix)]
+fn key_comes_within(limit: Duration) -> bool {
+    use rustix::event::{PollFd, PollFlags, Timespec, poll};
+    poll(&mut [PollFd::new(&io::stdin(), PollFlags::IN)], Timespec::try_from(limit).ok().as_ref()) != Ok(0)
+}
+
+#[cfg(not(unix))]
+fn key_comes_within(limit: Duration) -> bool {
+    crossterm::event::poll(limit).unwrap_or(true)
 }
 
 #[cfg(test)]

@@ -81,7 +81,7 @@ impl Editor {
             .heeding(interrupt, GLANCE))
     }
 
-    /// The same editor, which looks this often for output and at a flag that ends the entry.
+    /// The same editor, which looks this often at a flag that ends the entry.
     pub(crate) fn heeding(self, flag: &Arc<AtomicBool>, interval: Duration) -> Editor {
         let heed = |editor: Reedline| editor.with_break_signal(Arc::clone(flag)).with_poll_interval(interval);
         Editor { forms: heed(self.forms), lines: heed(self.lines), ..self }
@@ -188,7 +188,7 @@ impl Editor {
                         drop(_borrowed);
                         elis_host::process::suspend();
                         // The signal may go to another thread, and this one stops a moment later.
-                        std::thread::sleep(crate::meanwhile::FRAME);
+                        std::thread::sleep(crate::above::FRAME);
                         _borrowed = Borrowed::new(&self.is_editing)?;
                     }
                 }

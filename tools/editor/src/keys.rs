@@ -17,10 +17,11 @@ const PLAIN: KeyModifiers = KeyModifiers::NONE;
 const CONTROL: KeyModifiers = KeyModifiers::CONTROL;
 /// Nobody types the five keys of a cursor report in this time.
 const REPORT_TIME: Duration = Duration::from_millis(500);
+/// Given no time at all, crossterm would not look.
+pub const MOMENT: Duration = Duration::from_millis(2);
 
 pub fn key_is_waiting() -> bool {
-    // Given no time at all, crossterm would not look.
-    event::poll(Duration::from_millis(2)).unwrap_or(false)
+    event::poll(MOMENT).unwrap_or(false)
 }
 
 pub struct Keys {

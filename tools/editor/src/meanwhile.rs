@@ -5,14 +5,11 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::{self, JoinHandle};
-use std::time::Duration;
 
 use elis_host::Overhead;
 
 use crate::editor::{Editor, GLANCE, Typed};
-
-/// How often it looks for the machine's output.
-pub const FRAME: Duration = Duration::from_millis(40);
+use crate::keys::MOMENT;
 
 pub struct Editing {
     thread: JoinHandle<(Editor, Option<Typed>)>,
@@ -24,7 +21,7 @@ impl Editor {
     /// empty form sets the interrupt flag at once.
     pub fn begin(self, prompt: String, names: Option<Vec<String>>, overhead: Overhead) -> io::Result<Editing> {
         let (is_gone, unstarted) = (Arc::clone(&self.is_gone), overhead.clone());
-        let mut editor = self.heeding(&overhead.recall_flag(), FRAME);
+        let mut editor = self.heeding(&overhead.recall_flag(), MOMENT);
         let thread = thread::Builder::new().spawn(move || {
             let typed = catch_unwind(AssertUnwindSafe(|| editor.read_below(&prompt, names, &overhead)));
             let interrupt = Arc::clone(&editor.interrupt);

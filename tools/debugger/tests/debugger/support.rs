@@ -23,7 +23,8 @@ pub fn entered(mut session: Session) -> Session {
 
 /// Stopped where the form begins, once the definitions have been evaluated.
 pub fn at(definitions: &str, form: &str) -> Session {
-    entered(on(MemoryHost::new().with_arguments(["eval", definitions, "debug", form])))
+    let host = MemoryHost::new().with_carried(Image::read(elis_roms::IMAGE).unwrap().files().clone());
+    entered(on(host.with_arguments(["eval", definitions, "debug", form])))
 }
 
 /// Carries out a command to its end, and gives the cycle.

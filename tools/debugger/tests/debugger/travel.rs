@@ -172,7 +172,7 @@ fn spills_switches_and_sleeps_are_gone_through_again_exactly() {
 #[test]
 fn a_sleeping_machine_runs_on_and_one_that_wants_only_a_line_waits() {
     let mut session =
-        at("(process-fork 'other (lambda () (sleep 30) (princ 'woke) (receive-mail (make-mailbox))))", "(read-line)");
+        at("(process-fork 'other (lambda () (sleep 3) (princ 'woke) (receive-mail (make-mailbox))))", "(read-line)");
     session.execute("continue").unwrap();
     assert_eq!((session.settle(), session.console()), (Status::Waiting, "woke"));
     session.type_in("line\n");
