@@ -97,7 +97,7 @@ fn functions_keep_their_names_while_the_collector_moves_them() {
 fn a_program_that_fails_still_gets_its_profile_and_its_status() {
     run_and_add_up(&profile(&["(print 1)", "(car 5)"])).stdout_is("1\n1\n").fails_with(&["not a list"]);
     run_and_add_up(&profile(&["(exit 7)"])).status(7);
-    run_and_add_up(&profile(&["(ping 100000)"])).fails_with(&["stack"]);
+    run_and_add_up(&profile(&["(ping -1)"])).fails_with(&["stack"]);
     run_and_add_up(&profile(&["(loop)"]).max_cycles(3_000_001)).fails_with(&["3000001 cycles, "]);
 }
 
@@ -244,7 +244,7 @@ fn waveforms_read_back_as_the_cycles_that_were_run() {
 #[test]
 fn callers_that_have_been_spilled_keep_their_totals() {
     let forms = ["(defun top () (list (ping 60000) (progn (gc) (leaf 60000))))", "(top)"];
-    let report = run_and_add_up(&profile(&forms).args(["--top", "9999", "--memory", "4M"])).stderr;
+    let report = run_and_add_up(&profile(&forms).args(["--top", "9999"])).stderr;
     let rows = table(&report, "function");
     let own = |names: &[&str]| names.iter().map(|name| rows[*name][0]).sum::<u64>();
     let beyond = rows["top"][2] - own(&["top", "ping", "pong", "leaf"]);

@@ -4,6 +4,7 @@
 //! collection starts or ends. After each of those it looks at the machine.
 
 use std::mem;
+use std::ops::Range;
 
 use elis_assembler::Microcode;
 use elis_emulator::{
@@ -38,8 +39,9 @@ pub struct Profiler<'a> {
     counting: Counting,
     /// The collector's tally while the program runs, and the program's while the collector does.
     resting: Tally,
-    /// The first and last words of a collection.
-    collector_ends: Option<(Address, Address)>,
+    /// The words of the routine that is a collection, and those of them by which it may be left.
+    collector: Range<usize>,
+    collector_exits: AddressSet,
     is_collecting: bool,
     collections: u64,
     turning_points: AddressSet,
@@ -54,17 +56,21 @@ impl<'a> Profiler<'a> {
     /// Starts from where the machine is now.
     pub fn new(microcode: &'a Microcode, machine: &Machine, engine: EngineKind) -> Profiler<'a> {
         let collector = microcode.symbols().routine("collect-garbage").filter(|routine| routine.range().len() > 1);
-        let collector_ends = collector.map(|routine| (routine.start(), Address::new(routine.range().end as u32 - 1)));
+        let collector = collector.map_or(0..0, |routine| routine.range());
+        let words = collector.clone().map(|index| Address::new(index as u32));
+        let is_exit = |at: &Address| microcode.words()[at.index()].decode().is_ok_and(|word| !word.branch.is_call());
+        let (first, collector_exits) = (words.clone().next(), AddressSet::from_iter(words.filter(is_exit)));
         let (mut frames, mut calls) = (Frames::new(microcode), CallTree::new());
         let turns = frames.iter().flat_map(|frames| frames.turning_points(microcode));
         Profiler {
             microcode,
             counting: Counting::new(engine),
             resting: Tally::new(),
-            collector_ends,
             is_collecting: false,
             collections: 0,
-            turning_points: turns.chain(collector_ends.into_iter().flat_map(<[Address; 2]>::from)).collect(),
+            turning_points: turns.chain(first).chain(collector_exits.iter()).collect(),
+            collector,
+            collector_exits,
             running: frames.as_mut().map_or(ROOT, |frames| frames.running(machine, &mut calls)),
             frames,
             calls,
@@ -114,14 +120,14 @@ impl Engine for Profiler<'_> {
             return self.counting.stepped(machine, address, stalled);
         }
         let now = done(machine);
-        if self.collector_ends.is_some_and(|(first, _)| address == first) {
+        if self.collector.clone().next() == Some(address.index()) {
             self.charge(Count { runs: now.runs - 1, ..now });
             self.set_collecting(true);
             self.collections += 1;
         }
         self.counting.stepped(machine, address, stalled);
         self.charge(now);
-        if self.collector_ends.is_some_and(|(_, last)| address == last) {
+        if self.collector_exits.contains(address) && !self.collector.contains(&machine.address().index()) {
             self.set_collecting(false);
             self.frames.iter_mut().for_each(Frames::forget);
         } else if let Some(frames) = self.frames.as_mut().filter(|_| !self.is_collecting) {

@@ -174,7 +174,7 @@ fn a_sleeping_machine_runs_on_and_one_that_wants_only_a_line_waits() {
     let mut session =
         at("(process-fork 'other (lambda () (sleep 3) (princ 'woke) (receive-mail (make-mailbox))))", "(read-line)");
     session.execute("continue").unwrap();
-    assert_eq!((session.settle(), session.console()), (Status::Waiting, "woke"));
+    assert_eq!((session.settle(), session.console()), (Status::Waiting, "#<process other>\nwoke"));
     session.type_in("line\n");
     session.settle();
     assert!(session.reason().to_string().contains("line"), "{}", session.reason());
