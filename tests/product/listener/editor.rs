@@ -246,7 +246,8 @@ fn a_history_that_cannot_be_kept_is_named_and_harms_no_other_file() {
 fn another_process_prints_above_the_form_being_typed() {
     let elis = Elis::new();
     let mut terminal = start(elis.command());
-    let talk = "(lambda () (loop (sleep 0.02) (when (probe-file \"go\") (return))) (format t \"~&one~%t~a\" 'wo) (sleep 9999))";
+    let talk = "(lambda () (loop (sleep 0.02) (when (probe-file \"go\") (return))) \
+                (format t \"~&one~%t~a\" 'wo) (sleep 9999))";
     terminal.press(&format!("(process-fork 'talker {talk})\r")).wait_for("#<process talker>");
     ready(&mut terminal).press("(* 111\r").wait_for("> (* 111");
     wait_for_column(&mut terminal, 5).press("junk").wait_for("junk");

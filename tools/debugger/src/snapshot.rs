@@ -31,7 +31,7 @@ struct Body {
     forms: Vec<Form>,
 }
 
-/// What later versions than 1 have after the body: the files that the image carried, unless the session did not know them.
+/// What follows the body since version 2: the files that the image carried, unless the session did not know them.
 type Tail = Option<Vec<(String, Vec<u8>)>>;
 
 type Files = BTreeMap<String, Arc<[u8]>>;

@@ -13,7 +13,7 @@
 //! | the stack | `stack_words(addresses) -> Vec<StackWord>`, highest first | `stack_lines(limit)` |
 //! | spills and processes | `spilled()`, `frames_of(segment)`, `stack_offset`, `process`, `process_number` | |
 //! | memory | `heap`, `marked`, `phase` | |
-//! | events | `Layout::event_points`, `Layout::call_points`, `Layout::switch_points`, `is_at`, `is_entering`, `entering` | |
+//! | events | `Layout::event_points`, `call_points`, `switch_points`; `is_at`, `is_entering`, `entering` | |
 
 mod backtrace;
 mod callee;
