@@ -126,6 +126,7 @@ fn the_librarys_other_names_are_the_programs_to_use() {
 #[test]
 fn an_endless_specialisation_is_a_resource_error_and_the_next_one_works() {
     let program = "
+        :- tao_apply(set, ['*stack-limit*', 100000], _).
         cl(spin, spin).
         cl(count(N), (M is N + 1, count(M))).
         ?- member(G, [spin, count(0)]), catch(specialise(G, _), error(resource_error(_), _), true).

@@ -58,7 +58,8 @@ fn data_deeper_than_the_stack_is_printed_or_refused() {
     assert_values(&[
         ("(progn (setq x nil) (dotimes (i 20000) (setq x (list x 1))))", "nil"),
         ("(length (prin1-to-string x))", "80003"),
-        ("(handler-case (write-to-string x :pretty t :right-margin 2) (storage-condition () 'deep))", "deep"),
+        ("(defun pretty () (count #\\( (write-to-string x :pretty t :right-margin 2)))", "pretty"),
+        ("(let ((*stack-limit* 0)) (handler-case (pretty) (storage-condition () 'deep)))", "deep"),
     ]);
 }
 

@@ -63,7 +63,7 @@ fn equals_take_turns_by_their_quanta_and_the_higher_priority_comes_first() {
             "(a)",
         ),
         (
-            "(defun counter (count quantum) (process-fork 'c (lambda () (loop (incf (car count)))) nil :quantum quantum))",
+            "(defun counter (n ticks) (process-fork 'c (lambda () (loop (incf (car n)))) nil :quantum ticks))",
             "counter",
         ),
         (
@@ -108,7 +108,8 @@ fn mail_is_kept_in_order_and_is_not_lost_with_its_receiver() {
             "one",
         ),
         (
-            "(progn (dolist (n '(3 1 2)) (process-fork n (lambda (n) (sleep 0 (* 2 n)) (see n)) (list n))) (sleep 1/5) (seen))",
+            "(progn (dolist (n '(3 1 2)) (process-fork n (lambda (n) (sleep 0 (* 2 n)) (see n)) (list n)))
+                    (sleep 1/5) (seen))",
             "(1 2 3)",
         ),
     ]);
@@ -126,7 +127,8 @@ fn an_interrupt_waits_for_its_process_unless_it_is_for_now() {
             "((main later #<process a> mail) nil)",
         ),
         (
-            "(let ((p (fork a (catch 'out (loop))))) (spin 8) (process-interrupt p (lambda () (throw 'out 7))) (process-join p))",
+            "(let ((p (fork a (catch 'out (loop)))))
+               (spin 8) (process-interrupt p (lambda () (throw 'out 7))) (process-join p))",
             "7",
         ),
     ]);

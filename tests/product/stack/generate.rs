@@ -8,6 +8,7 @@ const DEFINITIONS: usize = 4;
 const COMMON: &str = "
     (defvar *fuel*) (defvar *log*) (defvar *special*)
     (defun spend () (> (decf *fuel*) 0))
+    (defun spent () (< *fuel* -10))
     (defun note (x) (setq *log* (mod (+ (* *log* 31) x) 100003)) x)";
 
 const LISP: &str = "
@@ -83,7 +84,8 @@ pub fn lisp(rng: &mut Rng, fuel: u32) -> String {
 }
 
 const PROLOG: &str = "
-    spend :- tao_call(spend).
+    spend :- tao_call(spend), !.
+    spend :- tao_call(spent), throw(spent).
     note(X) :- tao_apply(note, [X], _).
     pick(1). pick(2). pick(3).
     pile(0) :- !.
