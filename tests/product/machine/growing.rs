@@ -59,3 +59,12 @@ fn a_prolog_file_of_twenty_thousand_clauses_needs_no_option() {
     let elis = Elis::new().file("a.pl", clauses + "?- edge(19999, X).\n").args(["run", "a.pl"]);
     elis.max_cycles(3_000_000_000).run().prints("X = f(19999,a)\n");
 }
+
+#[test]
+fn a_text_too_long_to_hash_whole_is_still_found_in_either_form() {
+    let program = "(dolist (size '(65534 65535 65536 65537 200000))
+          (let* ((text (make-string size :initial-element #\\a)) (table (make-hash-table :test 'equal)))
+            (setf (char text 65533) #\\b (gethash text table) 1)
+            (print (gethash (make-array size :element-type 'character :displaced-to text) table))))";
+    assert_eq!(numbers(Elis::new(), program), [1; 5]);
+}

@@ -357,6 +357,7 @@ fn a_large_heap_answers_in_the_middle_of_a_walk_or_a_collection() {
         ("(assoc 0 *long*)", 1_000_000, 10_000),
         ("(reverse *long*)", 1_000_000, 30_000),
         ("(append *long* nil)", 1_000_000, 30_000),
+        ("(write-string *text*)", 1_000_000, 30_000),
         ("(replace *text* *text* :start1 1)", 1_000_000, 30_000),
     ];
     let idle = listener.machine.checkpoint(None);
@@ -375,4 +376,33 @@ fn a_large_heap_answers_in_the_middle_of_a_walk_or_a_collection() {
         assert!(listener.run(10 * PATIENCE));
         assert!(listener.host.console.output().contains("sound"), "{form}: {}", listener.host.console.transcript());
     }
+}
+
+#[test]
+fn long_work_is_whole_after_each_ctrl_c_that_returns() {
+    let mut listener = Listener::with_memory(
+        Memory::MAX_CELLS,
+        "(defvar *heard* 0) (setq system:*interrupt-hook* (lambda () (incf *heard*) (gc)))
+         (defvar *list* (loop for i below 5000 collect (list i)))
+         (defvar *text* (format nil \"~{~a~}\" *list*))
+         (defvar *active* (make-array (length *text*) :element-type 'character :displaced-to *text*))
+         (defun work ()
+           (list (length *list*) (last *list*) (assoc 4999 *list*) (member (car (last *list*)) *list*)
+                 (nreverse (reverse *list*)) (append *list* nil) (copy-seq *text*) (equal *active* *text*)
+                 (with-output-to-string (out) (write-string *text* out))))
+         (defvar *expected* (work))",
+    );
+    listener.host = keyboard();
+    listener.type_in("(progn (print (list (equal (work) *expected*) (> *heard* 20))) (finish-output) (loop))");
+    listener.run(300_000);
+    while !listener.host.console.output().contains("t)") && !listener.host.console.output().contains("nil)") {
+        // The hook has done its collection well before the next.
+        let before = listener.collections();
+        listener.machine.set_interrupt(true);
+        while listener.collections() == before {
+            assert!(!listener.run(1000), "{}", listener.host.console.transcript());
+        }
+        listener.run(45_000);
+    }
+    assert!(listener.host.console.output().contains("(t t)"), "{}", listener.host.console.transcript());
 }
