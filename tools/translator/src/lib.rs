@@ -131,8 +131,8 @@ impl Engine for Translator {
         if matches!(&self.stage, Stage::Warm(warm) if warm.native.memory_size() != core.memory.size()) {
             self.stage = Stage::Cold;
         }
-        // Native code looks at the count only between traces, and takes the interrupt flag to be down.
-        while core.cycles + Trace::LONGEST < limit && !core.interrupt && !matches!(self.stage, Stage::Unavailable) {
+        // Native code looks at the count only between traces.
+        while core.cycles + Trace::LONGEST < limit && !matches!(self.stage, Stage::Unavailable) {
             let (start, Some(site)) = (core.cycles, Site::of(core)) else { break };
             match &mut self.stage {
                 Stage::Warm(warm) if warm.native.has(site) => warm.native.run(core, site, limit - Trace::LONGEST),

@@ -163,7 +163,11 @@ impl<'w, 'f> Region<'w, 'f> {
             Negative | NotNegative => alu.is_negative(bits),
             Carry | NoCarry => alu.carries(),
             Overflow | NoOverflow => alu.overflows(bits),
-            Alert | NoAlert => self.get(Place::StackLimit).is(UnsignedLessThan, self.sp),
+            // The interrupt flag counts as a bit above any `sp`.
+            Alert | NoAlert => {
+                let flag = self.core.load(I8, offset_of!(Core, interrupt)).to(I32);
+                self.get(Place::StackLimit).is(UnsignedLessThan, self.sp | flag << Word::DATUM_BITS)
+            }
         };
         Some((test, matches!(word.condition, TagIs | TagHas | Zero | Negative | Carry | Overflow | Alert)))
     }
