@@ -51,6 +51,17 @@ fn the_map_follows_a_collection() {
 }
 
 #[test]
+fn a_small_program_in_the_largest_memory_has_most_of_the_map() {
+    let (mut bench, mut host) = boot("(gc)");
+    bench.machine = Image::read(elis_roms::IMAGE).unwrap().boot(Memory::MAX_CELLS).unwrap();
+    run_to(&mut bench, &mut host, "collect-wholly").unwrap();
+    let map = bench.look(ASCII, |scene| draw(HeapMap::new(scene), 72, 8));
+    let bar = map.lines().next().unwrap();
+    assert!(bar.matches('S').count() > 15 && (1..8).contains(&bar.matches('>').count()), "{map}");
+    assert!(map.contains("15M spare"), "{map}");
+}
+
+#[test]
 fn every_picture_is_drawn_throughout_a_run() {
     let (mut bench, mut host) = boot("(progn (catch 'out (throw 'out (list \"日本語\" (make-list 500)))) (gc))");
     while bench.machine.step(&mut host).is_ok() {
