@@ -62,10 +62,7 @@ fn equals_take_turns_by_their_quanta_and_the_higher_priority_comes_first() {
             "(progn (process-fork 'a #'see '(a) :priority 0) (loop until *seen* do (process-allow-schedule)) (seen))",
             "(a)",
         ),
-        (
-            "(defun counter (n ticks) (process-fork 'c (lambda () (loop (incf (car n)))) nil :quantum ticks))",
-            "counter",
-        ),
+        ("(defun counter (n ticks) (process-fork 'c (lambda () (loop (incf (car n)))) nil :quantum ticks))", "counter"),
         (
             "(let* ((a (list 0)) (b (list 0)) (both (list (counter a 4) (counter b 14))))
                (sleep 4) (mapc #'process-kill both) (round (car b) (car a)))",

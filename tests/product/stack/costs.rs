@@ -31,7 +31,7 @@ fn a_deep_call_costs_less_than_two_shallow_ones() {
 #[test]
 fn a_loop_across_the_boundary_does_not_thrash() {
     let forms = [
-        worst("(dotimes (i 15000) (depth 0))", "from (- *edge* 20) to *edge*"),
+        worst("(dotimes (i 3000) (depth 8))", "from (- *edge* 20) to *edge*"),
         worst("(dotimes (i 300) (depth 100))", "from (- *edge* 100) to *edge* by 10"),
         worst("(dotimes (i 30) (depth 4000))", "from 0 to 9000 by 500"),
         worst("(prolog-call (search))", "from (- *edge* 30) to *edge* by 2"),

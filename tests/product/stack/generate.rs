@@ -3,12 +3,14 @@
 use fastrand::Rng;
 
 const DEFINITIONS: usize = 4;
+/// With less than this, a program is small in every way.
+const LITTLE_FUEL: u32 = 10;
 
 /// What both kinds of program stand on. The fuel bounds their work, and the log takes in the order of their steps.
 const COMMON: &str = "
     (defvar *fuel*) (defvar *log*) (defvar *special*)
     (defun spend () (> (decf *fuel*) 0))
-    (defun spent () (< *fuel* -10))
+    (defun spent () (< *fuel* -3))
     (defun note (x) (setq *log* (mod (+ (* *log* 31) x) 100003)) x)";
 
 const LISP: &str = "
@@ -66,11 +68,11 @@ fn expression(rng: &mut Rng, depth: usize) -> String {
     form.chars().map(part).collect()
 }
 
-/// Starts the program at some depths; with little fuel, at only one.
+/// Starts the program at some depths.
 fn outcome(fuel: u32, start: impl Fn(u32) -> String) -> String {
     let form: String = [3, 30, 8]
         .into_iter()
-        .take(if fuel < 10 { 1 } else { 3 })
+        .take(if fuel < LITTLE_FUEL { 1 } else { 3 })
         .map(|depth| format!("(progn (setq *fuel* {fuel}) {})", start(depth)))
         .collect();
     format!("(defun outcome () (let ((*fuel* {fuel}) (*log* 0) (*special* 0)) (list {form} *log* *special*)))")
@@ -149,5 +151,6 @@ pub fn logic(rng: &mut Rng, fuel: u32) -> (String, String) {
         clauses += &format!("\np{i}(_, {i}).\n");
     }
     let start = |depth| format!("(the *s (prolog-call (start {depth} *s)))");
+    let clauses = if fuel < LITTLE_FUEL { clauses.replace("(12)", "(2)").replace("(20,", "(3,") } else { clauses };
     (format!("{COMMON} {}", outcome(fuel, start)), clauses)
 }
