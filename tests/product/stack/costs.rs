@@ -7,7 +7,7 @@ const TOOLS: &str = "
     (defun depth (n) (if (zerop n) 0 (1+ (depth (1- n)))))
     (defun at (n f) (if (zerop n) (progn (gc) (cost (funcall f))) (1+ (at (1- n) f))))
     (defun words (n) (let ((frame 0)) (at n (lambda () (setq frame (system:%frame)))) frame))
-    (defvar *edge* (floor (- system:%stack-usual-limit (words 0)) (- (words 1) (words 0))))
+    (defvar *edge* (let ((none (words 0)) (one (words 1))) (floor (- system:%stack-usual-limit none) (- one none))))
     (depth 1)";
 
 /// The ratios that the forms work out.
