@@ -72,6 +72,14 @@ fn a_term_deeper_than_the_stacks_limit_is_an_error_that_can_be_caught() {
     }
 }
 
+#[test]
+fn a_macro_may_run_goals_while_a_clause_with_alternatives_is_resolved() {
+    assert_prints(
+        "(defmacro m () (if (& (= a b)) 1 2)) (defrelation p ((p *x) (= *x `(m))) ((p 3))) (print (all *x (p *x)))",
+        "(2 3)\n",
+    );
+}
+
 /// Each example in TAO ends with what it prints, in lines that start with `;> `.
 #[test]
 fn the_example_programs_print_what_they_say() {

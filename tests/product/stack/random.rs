@@ -30,7 +30,9 @@ fn check(seeds: Range<u64>, fuel: u32, trials: impl Fn(&mut Rng) -> String) {
         let (lisp, prolog) =
             if seed % 2 == 0 { (generate::lisp(rng, fuel), String::new()) } else { generate::logic(rng, fuel) };
         let trials = trials(rng);
-        let program = format!("{lisp} {TRIALS} (print (outcome)) {trials}");
+        // Some programs are resolved, too, under their first trial.
+        let first = if seed % 4 >= 2 && fuel > 10 { "(crowded 100 3000)" } else { "" };
+        let program = format!("{lisp} {TRIALS} {first} (print (outcome)) {trials}");
         let elis = Elis::new().file("a.tao", &program).file("a.pl", &prolog).max_cycles(5_000_000_000);
         let outcome = elis.arg("run").args((!prolog.is_empty()).then_some("a.pl")).arg("a.tao").run();
         let lines: Vec<&str> = outcome.stdout.lines().collect();
