@@ -96,6 +96,13 @@ fn every_endless_recursion_is_an_error_in_any_memory() {
 }
 
 #[test]
+fn a_file_that_loads_itself_is_soon_refused() {
+    for (name, text) in [("a.tao", "(load \"a.tao\")"), ("a.pl", ":- consult(a).")] {
+        Elis::new().file(name, text).args(["run", name]).run().fails_with(&["the stack is full", "load itself?"]);
+    }
+}
+
+#[test]
 fn the_prototypes_memory_holds_a_deep_stack_again_and_again() {
     let again = "(loop repeat 6 sum (+ (or (ignore-errors (depth 900000)) 0) (depth 80000)))";
     Elis::new().args(["run", "--memory", "512K"]).forms(&[DEPTH, again]).run().prints("depth\n480000\n");
