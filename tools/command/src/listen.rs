@@ -19,6 +19,8 @@ pub struct Keyboard<'a> {
     lines: VecDeque<String>,
     /// The listener's prompt, until the form that it asks for has been typed.
     form_prompt: Option<String>,
+    /// An entry has been begun at that prompt, so an interrupt leaves the prompt behind.
+    is_begun: bool,
 }
 
 enum State {
@@ -33,7 +35,7 @@ enum State {
 impl<'a> Keyboard<'a> {
     pub fn new(microcode: &'a Microcode) -> Keyboard<'a> {
         let layout = Layout::new(microcode.symbols());
-        Keyboard { layout, state: State::Unopened, lines: VecDeque::new(), form_prompt: None }
+        Keyboard { layout, state: State::Unopened, lines: VecDeque::new(), form_prompt: None, is_begun: false }
     }
 
     pub fn is_gone(&self) -> bool {
@@ -48,7 +50,7 @@ impl<'a> Keyboard<'a> {
     pub fn want_form(&mut self, console: &mut Terminal) {
         self.collect(console);
         let clearing = if matches!(self.state, State::Ready(_)) { RUB_OUT_LINE } else { "\n" };
-        self.form_prompt = Some(console.mark_prompt(clearing));
+        (self.form_prompt, self.is_begun) = (Some(console.mark_prompt(clearing)), false);
     }
 
     /// Gives the console the line that the machine waits for, or starts to edit the one that it listens for.
@@ -73,6 +75,7 @@ impl<'a> Keyboard<'a> {
     fn ask(&mut self, mut editor: Editor, machine: &Machine, console: &mut Terminal) -> io::Result<()> {
         if console.take_was_interrupted() {
             self.lines.clear();
+            self.form_prompt.take_if(|_| self.is_begun);
             editor.discard_keys();
         }
         let last_line = console.take_last_line();
@@ -87,7 +90,7 @@ impl<'a> Keyboard<'a> {
             Some(_) if is_form => editor.erase_prompt(),
             Some(line) => console.write(Channel::OUTPUT, line)?,
             None if console.is_listening() => {
-                self.form_prompt = is_form.then(|| prompt.clone());
+                (self.form_prompt, self.is_begun) = (is_form.then(|| prompt.clone()), true);
                 self.state = State::Editing(editor.begin(prompt, is_form.then(names), console.lend())?);
                 return Ok(());
             }
