@@ -1,5 +1,7 @@
 //! The front end's port: each command, and each kind of answer.
 
+use std::assert_matches;
+
 use elis_emulator::*;
 
 use crate::support::*;
@@ -19,7 +21,7 @@ fn give(number: u32, request: &[u32], script: &mut Script) -> (i32, Vec<u32>) {
     );
 
     let mut machine = machine(&words, &[(Place::MemoryCar(1), 7)]);
-    assert!(matches!(machine.run(&mut Fast::new(), script, LIMIT), Stop::Fault(Fault::Halt { .. })));
+    assert_matches!(machine.run(&mut Fast::new(), script, LIMIT), Stop::Fault(Fault::Halt { .. }));
     let (last, left) = machine.stack()[..machine.pointer(Pointer::P1).into()].split_last().unwrap();
     assert_eq!((*last, machine.request()), (Word(0xff_ffff), &[][..]));
     (machine.register(0).signed(), left.iter().map(|word| word.0).collect())

@@ -1,5 +1,7 @@
 //! Checkpoints and the recorder: the past runs again exactly, and the world does not notice.
 
+use std::assert_matches;
+
 use elis_emulator::*;
 
 use crate::support::*;
@@ -45,7 +47,7 @@ fn diarist() -> Machine {
 
 fn run_to(machine: &mut Machine, engine: &mut dyn Engine, front_end: &mut dyn FrontEnd, limit: Cycles) {
     while machine.cycles() < limit {
-        assert!(matches!(machine.run(engine, front_end, limit), Stop::Limit | Stop::InputNotReady));
+        assert_matches!(machine.run(engine, front_end, limit), Stop::Limit | Stop::InputNotReady);
     }
 }
 

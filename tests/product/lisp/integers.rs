@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use num_bigint::BigInt;
 use num_integer::Integer;
-use num_rational::BigRational;
+use num_rational::Ratio;
 
 use crate::support::caught::assert_errors;
 use crate::support::{Elis, assert_values, load};
@@ -93,7 +93,7 @@ fn bits_are_those_of_twos_complement() {
 #[test]
 fn ratios_are_exact_and_in_lowest_terms() {
     let mut rng = Rng::with_seed(4);
-    let mut ratio = || BigRational::new(random_integer(&mut rng, 2) | power(1), random_integer(&mut rng, 2) | power(2));
+    let mut ratio = || Ratio::new(random_integer(&mut rng, 2) | power(1), random_integer(&mut rng, 2) | power(2));
     let pairs: Vec<_> = (0..80).map(|_| (ratio(), ratio())).collect();
     let forms = "(+ a b) (- a b) (* a b) (/ a b) (- a a) (< a b) (floor a b) (rem a b) (expt a -3)";
     assert_agree(forms, &pairs, |a, b| {

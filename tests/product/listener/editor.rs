@@ -1,5 +1,6 @@
 //! The listener's line editor, on a pseudo-terminal.
 
+use std::assert_matches;
 use std::fs;
 use std::process::Command;
 
@@ -158,7 +159,7 @@ fn it_ends_with_its_terminal_or_at_a_signal() {
     assert_ne!(start(elis.command()).hang_up().finish().code(), Some(101));
     let mut terminal = start(elis.command());
     terminal.press("(progn (print (* 111 7)) (loop))\r").wait_for("777");
-    assert!(matches!(terminal.hang_up().finish().code(), Some(1 | 129)));
+    assert_matches!(terminal.hang_up().finish().code(), Some(1 | 129));
     let mut terminal = start(elis.command());
     assert!(!terminal.signal(Signal::TERM).finish().success() && terminal.is_given_back());
 }

@@ -85,9 +85,10 @@ pub fn assert_values(cases: &[(&str, &str)]) {
 fn stop_handing_down_ignored_signals() {
     use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT};
     static ONCE: std::sync::Once = std::sync::Once::new();
+    static HEARD: std::sync::atomic::AtomicBool = std::sync::atomic::AtomicBool::new(false);
     ONCE.call_once(|| {
         let ignored = [SIGHUP, SIGINT, SIGQUIT].into_iter().filter(|&it| elis_host::process::heeded(&[it]).is_empty());
-        ignored.for_each(|signal| _ = signal_hook::flag::register(signal, Default::default()).expect("a handler"));
+        ignored.for_each(|signal| _ = signal_hook::flag::register(signal, &HEARD).expect("a handler"));
     });
 }
 

@@ -62,6 +62,7 @@ impl Terminal {
         // Crossterm asks the controlling terminal for its size first, and that would be the developer's.
         let child = in_own_session(&command).stdin(end()).stdout(end()).stderr(end()).spawn();
         let child = child.or_else(|_| command.spawn()).expect("elis starts");
+        let [rows, columns] = [rows, columns].map(|size| size.try_into().expect("a screen has a size"));
         let (keyboard, parser) = (Some(keyboard.into()), vt100::Parser::new(rows, columns, 0));
         Terminal { child, keyboard, line, parser, unsent: Vec::new(), tail: [0; 4], is_mute: false, _home: home }
     }

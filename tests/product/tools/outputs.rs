@@ -1,5 +1,6 @@
 //! The one rule for what a command's output may replace.
 
+use std::assert_matches;
 use std::fs;
 
 use crate::support::{Elis, Outcome};
@@ -29,7 +30,7 @@ fn write(elis: &Elis, (_, script, arguments): (&str, &str, &[&str]), path: &str)
 fn assert_refused(elis: &Elis, writer: (&str, &str, &[&str]), path: &str, reason: &str) {
     let before = fs::read(elis.path(path)).ok();
     let outcome = write(elis, writer, path);
-    assert!(matches!(outcome.stderr_has(&["error:", path, reason]).code, Some(1 | 2)), "{writer:?}");
+    assert_matches!(outcome.stderr_has(&["error:", path, reason]).code, Some(1 | 2), "{writer:?}");
     assert!(!outcome.stdout.starts_with("1\n"), "{writer:?} ran first");
     assert_eq!(fs::read(elis.path(path)).ok(), before, "{writer:?}");
 }

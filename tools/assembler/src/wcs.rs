@@ -35,7 +35,7 @@ impl Microcode {
     /// The contents of a `.wcs` file. The same source always gives the same bytes.
     pub fn to_bytes(&self) -> Vec<u8> {
         let words: Vec<u64> = self.words.iter().map(|&word| word.into()).collect();
-        let body = postcard::to_stdvec(&(words, &self.symbols, &self.files, &self.origins))
+        let body = postcard::to_vec(&(words, &self.symbols, &self.files, &self.origins))
             .expect("every collection knows its length");
         let header = [VERSION, ARCHITECTURE_VERSION, body.len() as u32, crc32fast::hash(&body)];
         [MAGIC, header.map(u32::to_le_bytes).as_flattened(), &body].concat()

@@ -68,7 +68,7 @@ impl Session {
         };
         let files = self.carried.files.as_ref();
         let tail: Tail = files.map(|files| files.iter().map(|(name, bytes)| (name.clone(), bytes.to_vec())).collect());
-        let body = postcard::to_stdvec(&(body, tail)).expect("every collection knows its length");
+        let body = postcard::to_vec(&(body, tail)).expect("every collection knows its length");
         let header = [VERSION, ARCHITECTURE_VERSION, body.len() as u32, crc32fast::hash(&body)].map(u32::to_le_bytes);
         let bytes = [MAGIC, header.as_flattened(), &body].concat();
         elis_output::write_atomically(Path::new(path), &bytes).map_err(|error| Error::io("write", path, &error))

@@ -90,7 +90,7 @@ fn ends_cursor_report(report: &mut Option<(Instant, String)>, code: KeyCode) -> 
         (_, '[') => *report = Some((Instant::now(), "[".into())),
         (Some((start, keys)), key @ ('0'..='9' | ';')) => *report = Some((start, format!("{keys}{key}"))),
         (Some((start, keys)), 'R') if keys.contains(';') && keys.len() >= "[1;1".len() => {
-            return Some(keys.len()).filter(|_| start.elapsed() < REPORT_TIME);
+            return (start.elapsed() < REPORT_TIME).then_some(keys.len());
         }
         _ => {}
     }

@@ -1,3 +1,4 @@
+use std::assert_matches;
 use std::fs;
 
 use elis_assembler::{SourceFile, assemble};
@@ -29,12 +30,12 @@ fn an_image_must_fit_the_memory() {
 #[test]
 fn each_refusal_has_its_reason() {
     let bytes = image(vec![1, 2, 3]).to_bytes();
-    assert!(matches!(refusal(b""), ImageError::Empty));
-    assert!(matches!(refusal(b"(print 1)"), ImageError::NotImage));
-    assert!(matches!(refusal(&[&bytes[..8], &[2, 0, 0, 0]].concat()), ImageError::Version(2)));
-    assert!(matches!(refusal(&[&bytes[..], &[0]].concat()), ImageError::Altered));
+    assert_matches!(refusal(b""), ImageError::Empty);
+    assert_matches!(refusal(b"(print 1)"), ImageError::NotImage);
+    assert_matches!(refusal(&[&bytes[..8], &[2, 0, 0, 0]].concat()), ImageError::Version(2));
+    assert_matches!(refusal(&[&bytes[..], &[0]].concat()), ImageError::Altered);
     for length in 1..bytes.len() {
-        assert!(matches!(refusal(&bytes[..length]), ImageError::Truncated), "cut to {length} bytes");
+        assert_matches!(refusal(&bytes[..length]), ImageError::Truncated, "cut to {length} bytes");
     }
 }
 

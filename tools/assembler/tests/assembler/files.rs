@@ -1,5 +1,6 @@
 //! Source files as editors save them, and the `.wcs` file.
 
+use std::assert_matches;
 use std::fs;
 
 use elis_assembler::{Microcode, ReadError, SourceFile, WcsError, read_sources};
@@ -40,8 +41,8 @@ fn what_is_not_text_is_refused_with_the_reason() {
 #[test]
 fn a_folder_gives_its_visible_mic_files_in_order() {
     let folder = tempfile::tempdir().unwrap();
-    assert!(matches!(read_sources(&[&folder]), Err(ReadError::EmptyFolder { .. })));
-    assert!(matches!(read_sources(&[folder.path().join("absent.mic")]), Err(ReadError::Io { .. })));
+    assert_matches!(read_sources(&[&folder]), Err(ReadError::EmptyFolder { .. }));
+    assert_matches!(read_sources(&[folder.path().join("absent.mic")]), Err(ReadError::Io { .. }));
     for name in ["b.mic", "a.MIC", ".#b.mic", "b.mic~", "notes.txt"] {
         fs::write(folder.path().join(name), name).unwrap();
     }

@@ -89,7 +89,8 @@ fn an_interrupt_is_reported_once_and_costs_no_input() {
 #[cfg(unix)]
 fn ctrl_c_reaches_the_real_host_while_it_computes_and_when_it_reads() {
     // The tests may have been started with the signal ignored.
-    signal_hook::flag::register(signal_hook::consts::SIGINT, Default::default()).unwrap();
+    signal_hook::flag::register(signal_hook::consts::SIGINT, Arc::new(std::sync::atomic::AtomicBool::new(false)))
+        .unwrap();
     let mut host = elis_host::RealHost::new().unwrap();
     let ctrl_c = || signal_hook::low_level::raise(signal_hook::consts::SIGINT).unwrap();
     ctrl_c();

@@ -1,5 +1,6 @@
 //! Files on the disk and in memory, arguments, the clock and saving.
 
+use std::assert_matches;
 use std::io;
 use std::path::Path;
 
@@ -76,7 +77,7 @@ fn a_folder_is_refused_as_a_folder() {
     }
     let lost = within(folder.path(), "missing/file");
     assert_eq!(ask(&mut host, Request::Open(Replace, &lost)), failed("no such file or folder"));
-    assert!(matches!(ask(&mut host, Request::Open(Read, "a\0b")), Answer::Failed(_)));
+    assert_matches!(ask(&mut host, Request::Open(Read, "a\0b")), Answer::Failed(_));
 }
 
 #[test]
@@ -137,7 +138,7 @@ fn the_host_gives_the_arguments_and_the_time() {
     let arguments = [0, 1, 2].map(|number| ask(&mut host, Request::Argument(number)));
     assert_eq!(arguments, [Answer::Text("load".into()), Answer::Text(String::new()), Answer::Nothing]);
     assert_eq!(ask(&mut host, Request::Clock), Answer::Time(1982));
-    assert!(matches!(ask(&mut on_disk(), Request::Clock), Answer::Time(time) if time > 1_000_000_000_000));
+    assert_matches!(ask(&mut on_disk(), Request::Clock), Answer::Time(time) if time > 1_000_000_000_000);
 }
 
 #[test]
