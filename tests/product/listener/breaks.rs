@@ -8,10 +8,10 @@ use crate::support::{Elis, eval};
 
 const PATIENCE: Cycles = Cycles(400_000_000);
 
-struct User(Session);
+pub(super) struct User(Session);
 
 impl User {
-    fn new(definitions: &str) -> User {
+    pub(super) fn new(definitions: &str) -> User {
         User::with_files(&[], definitions)
     }
 
@@ -32,12 +32,12 @@ impl User {
     }
 
     #[track_caller]
-    fn enter(&mut self, line: &str) -> String {
+    pub(super) fn enter(&mut self, line: &str) -> String {
         self.wait(&format!("{line}\n"))
     }
 
     #[track_caller]
-    fn ctrl_c(&mut self) -> String {
+    pub(super) fn ctrl_c(&mut self) -> String {
         self.0.machine.set_interrupt(true);
         self.wait("")
     }
@@ -49,9 +49,16 @@ impl User {
         self.ctrl_c()
     }
 
+    /// The same, with more typed ahead, for when other processes keep the machine from resting.
+    pub(super) fn stop_and_type(&mut self, line: &str, typed: &str) -> String {
+        assert_eq!(self.0.type_in(&format!("{line}\n"), Cycles(6_000_000)).1, Stop::Limit);
+        self.0.machine.set_interrupt(true);
+        self.0.type_in("", Cycles(3_000_000)).0 + &self.wait(typed)
+    }
+
     /// Each line's answer must hold the text beside it.
     #[track_caller]
-    fn converse(&mut self, exchanges: &[(&str, &str)]) {
+    pub(super) fn converse(&mut self, exchanges: &[(&str, &str)]) {
         for (line, answer) in exchanges {
             assert_holds(&self.enter(line), &[answer]);
         }
@@ -89,7 +96,7 @@ impl User {
 }
 
 #[track_caller]
-fn assert_holds(printed: &str, parts: &[&str]) {
+pub(super) fn assert_holds(printed: &str, parts: &[&str]) {
     assert!(parts.iter().all(|part| printed.contains(part)), "{parts:?} is not all in:\n{printed}");
 }
 

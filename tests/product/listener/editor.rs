@@ -286,3 +286,15 @@ fn an_exit_in_another_process_takes_the_terminal_from_the_editor() {
     assert_eq!(terminal.finish().code(), Some(7));
     assert!(terminal.is_given_back() && terminal.screen().contents().ends_with("quitter>\nbye"));
 }
+
+#[test]
+fn leaving_a_level_by_ctrl_c_brings_back_the_outer_prompt_among_processes() {
+    let elis = Elis::new();
+    let mut terminal = start(elis.command());
+    terminal.press("(process-fork 'sleeper #'sleep '(9999))\r").wait_for("#<process sleeper>");
+    ready(&mut terminal).press("(prolog)\r");
+    ready_at(&mut terminal, "?- ").press("tao_apply(break, [], _).\r");
+    ready_at(&mut terminal, "1> ").press("\x03");
+    ready_at(&mut terminal, "?- ").press("lisp.\r");
+    leave(&mut terminal);
+}

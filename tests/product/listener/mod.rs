@@ -5,4 +5,5 @@ mod breaks;
 mod commands;
 #[cfg(unix)]
 mod editor;
+mod processes;
 mod prompt;
