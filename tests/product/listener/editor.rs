@@ -298,3 +298,17 @@ fn leaving_a_level_by_ctrl_c_brings_back_the_outer_prompt_among_processes() {
     ready_at(&mut terminal, "?- ").press("lisp.\r");
     leave(&mut terminal);
 }
+
+#[test]
+fn keys_that_arrive_together_are_taken_one_by_one() {
+    let elis = Elis::new();
+    let mut terminal = start(elis.command());
+    terminal.press("(list\t(* 111 2)\t1)\r").wait_for("(222 1)");
+    ready(&mut terminal).press("junk\x03(* 111 3)\r").wait_for("333");
+    ready(&mut terminal).press("(car 1)\r");
+    ready_at(&mut terminal, "1> ").press("(car 2)\r");
+    ready_at(&mut terminal, "2> ").press("\x04\x04(* 111 4)\r").wait_for("> (* 111 4)\n444");
+    ready(&mut terminal).press("(* 111 x\x7f\r");
+    wait_for_column(&mut terminal, 5).press("5)\r").wait_for("555");
+    leave(&mut terminal);
+}

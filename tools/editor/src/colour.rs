@@ -3,13 +3,14 @@
 use nu_ansi_term::{Color, Style};
 use reedline::{Highlighter, StyledText};
 
+use crate::batch::Progress;
 use crate::draft::Shared;
 use crate::syntax::{Kind, pair_at, tokens};
 
 impl Highlighter for Shared {
     fn highlight(&self, text: &str, cursor: usize) -> StyledText {
         let mut draft = self.get();
-        (draft.text, draft.cursor) = (text.into(), cursor);
+        (draft.text, draft.cursor, draft.progress) = (text.into(), cursor, Progress::Nothing);
         let pair = pair_at(text, cursor).filter(|_| !draft.is_accepted);
         let mut styled = StyledText::new();
         let mut is_head = false;

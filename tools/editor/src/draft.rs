@@ -5,11 +5,12 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use reedline::{ValidationResult, Validator};
 
 use crate::above::Above;
+use crate::batch::{Progress, Waiting};
 use crate::syntax::{is_command, is_whole};
 
 #[derive(Default)]
 pub struct Draft {
-    /// The text and the cursor, as last drawn.
+    /// The text and the cursor, as last drawn or [foreseen](crate::batch::foresee).
     pub text: String,
     pub cursor: usize,
     /// The names that Tab may offer.
@@ -19,6 +20,9 @@ pub struct Draft {
     /// Every key so far was already waiting when the editor came to it.
     pub is_typed_ahead: bool,
     pub above: Above,
+    pub progress: Progress,
+    /// Keys that have been read, and put off. They outlast the entry.
+    pub waiting: Waiting,
 }
 
 impl Draft {

@@ -131,6 +131,7 @@ impl Editor {
 
     /// Forgets the keys that were typed ahead, as a terminal does at Ctrl-C.
     pub fn discard_keys(&self) {
+        self.draft.get().waiting.clear();
         take_waiting_keys();
     }
 
@@ -156,9 +157,14 @@ impl Editor {
 
     fn edit(&mut self, prompt: &str, is_lisp: bool) -> io::Result<Option<Typed>> {
         let mut _borrowed = Borrowed::new(&self.is_editing)?;
-        let Draft { names, above, .. } = std::mem::take(&mut *self.draft.get());
+        let Draft { names, above, waiting, .. } = std::mem::take(&mut *self.draft.get());
         let is_below = above.overhead.is_some();
-        *self.draft.get() = Draft { names, above, is_typed_ahead: key_is_waiting(), ..Draft::default() };
+        let is_typed_ahead = !waiting.is_empty() || key_is_waiting();
+        #[cfg(unix)]
+        if !waiting.is_empty() {
+            crate::watch::wake_editor();
+        }
+        *self.draft.get() = Draft { names, above, waiting, is_typed_ahead, ..Draft::default() };
         // A line that has wrapped cannot be drawn again from its start.
         let fits = terminal::size().map_or(true, |(columns, _)| columns == 0 || prompt.width() < columns.into());
         execute!(io::stdout(), Print(if fits { "\r" } else { "\r\n" }))?;

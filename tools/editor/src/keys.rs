@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use crossterm::event::{self, Event, KeyCode, KeyModifiers};
 use reedline::{EditCommand, EditMode, Emacs, PromptEditMode, ReedlineEvent, ReedlineRawEvent};
 
+use crate::batch::{Progress, foresee};
 use crate::complete::stem;
 use crate::draft::{Draft, Shared};
 use crate::indent::indentation;
@@ -38,10 +39,38 @@ impl Keys {
         Keys { emacs: Emacs::default(), draft, is_lisp, follows_return: false, report: None }
     }
 
+    /// The oldest key, unless it must wait for another batch.
+    fn next_in_turn(&self) -> Option<Event> {
+        let mut draft = self.draft.get();
+        let event = draft.waiting.front()?;
+        let most = match event.as_key_event().map(|key| key.code) {
+            Some(KeyCode::Tab) => Progress::Nothing,
+            _ if is_enter(event) => Progress::Typed,
+            _ => Progress::Unknown,
+        };
+        // Part of a paste means the same whatever the text is.
+        let can_go = draft.progress <= most || draft.progress < Progress::Over && key_is_waiting();
+        if cfg!(unix) && !can_go {
+            #[cfg(unix)]
+            crate::watch::wake_editor();
+            return None;
+        }
+        draft.waiting.pop_front()
+    }
+
+    fn meaning(&mut self, event: Event) -> ReedlineEvent {
+        let is_enter = is_enter(&event);
+        let own = if let Event::Key(key) = &event { self.own_meaning(key.modifiers, key.code) } else { None };
+        let usual = || ReedlineRawEvent::try_from(event).ok().map(|event| self.emacs.parse_event(event));
+        let meaning = own.or_else(usual).unwrap_or(ReedlineEvent::None);
+        foresee(&mut self.draft.get(), &meaning, is_enter);
+        meaning
+    }
+
     /// What a key does, where that is not `reedline`'s usual.
     fn own_meaning(&mut self, modifiers: KeyModifiers, code: KeyCode) -> Option<ReedlineEvent> {
         let mut draft = self.draft.get();
-        let (is_pasted, was_typed_ahead) = (key_is_waiting(), draft.is_typed_ahead);
+        let (is_pasted, was_typed_ahead) = (!draft.waiting.is_empty() || key_is_waiting(), draft.is_typed_ahead);
         draft.is_typed_ahead &= is_pasted;
         let follows_return = std::mem::replace(&mut self.follows_return, code == KeyCode::Enter && is_pasted);
         if let Some(length) = ends_cursor_report(&mut self.report, code) {
@@ -72,10 +101,22 @@ impl Keys {
 
 impl EditMode for Keys {
     fn parse_event(&mut self, event: ReedlineRawEvent) -> ReedlineEvent {
-        let event = Event::from(event);
-        let own = if let Event::Key(key) = &event { self.own_meaning(key.modifiers, key.code) } else { None };
-        let usual = || ReedlineRawEvent::try_from(event).ok().map(|event| self.emacs.parse_event(event));
-        own.or_else(usual).unwrap_or(ReedlineEvent::None)
+        let mut meanings = Vec::new();
+        match Event::from(event) {
+            Event::Resize(columns, rows) => {
+                self.draft.get().progress = Progress::Nothing;
+                meanings.push(ReedlineEvent::Resize(columns, rows));
+            }
+            event => self.draft.get().waiting.push_back(event),
+        }
+        while let Some(event) = self.next_in_turn() {
+            meanings.push(self.meaning(event));
+        }
+        if meanings.len() > 1 {
+            ReedlineEvent::Multiple(meanings)
+        } else {
+            meanings.pop().unwrap_or(ReedlineEvent::None)
+        }
     }
 
     fn edit_mode(&self) -> PromptEditMode {
@@ -95,6 +136,12 @@ fn ends_cursor_report(report: &mut Option<(Instant, String)>, code: KeyCode) -> 
         _ => {}
     }
     None
+}
+
+fn is_enter(event: &Event) -> bool {
+    event
+        .as_key_event()
+        .is_some_and(|key| key.code == KeyCode::Enter || (key.modifiers, key.code) == (CONTROL, KeyCode::Char('j')))
 }
 
 fn insert(text: String) -> ReedlineEvent {

@@ -6,6 +6,7 @@
 //! to signals that end the process. With `meanwhile` the machine runs on, and `above` shows what it prints.
 
 mod above;
+mod batch;
 mod colour;
 mod complete;
 mod draft;

@@ -53,7 +53,7 @@ pub fn start(interrupt: Arc<AtomicBool>, is_editing: Arc<AtomicBool>, is_gone: A
     Ok(())
 }
 
-/// Makes it look at the interrupt flag. Apart from a key, a change of size is all that ends its wait.
-fn wake_editor() {
+/// Makes it look at the interrupt flag, and at keys that were put off. Apart from a key, a change of size is all that ends its wait.
+pub fn wake_editor() {
     raise(SIGWINCH).ok();
 }
