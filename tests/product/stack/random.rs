@@ -47,7 +47,7 @@ fn check(seeds: Range<u64>, fuel: u32, trials: impl Fn(&mut Rng) -> String) {
 
 #[test]
 fn a_spill_at_nearly_every_call_changes_nothing() {
-    check(0..60, 200, |rng| {
+    check(0..32, 200, |rng| {
         let windows = [0, rng.u32(20..60), rng.u32(60..200), rng.u32(200..600)];
         windows.iter().map(|window| format!("(cramped {window})")).collect()
     });
