@@ -40,14 +40,18 @@ pub struct DebugOptions {
 
 impl DebugOptions {
     /// The job for TAO. The screen has a listener after the form, and a script has one only if it has nothing else.
+    ///
+    /// TAO reads every verb as it starts, so a script has an idle one of the same length in the listener's place. Each
+    /// stop before that then has the same cycle in both.
     fn arguments(&self) -> Vec<&str> {
-        let listener = match &self.script {
-            None => Some("terminal"),
-            Some(_) => (self.files.is_empty() && self.form.is_none()).then_some("batch"),
+        let last = match &self.script {
+            None => ["listen", "terminal"],
+            Some(_) if self.files.is_empty() && self.form.is_none() => ["listen", "batch"],
+            Some(_) => ["finish", ""],
         };
         let loads = self.files.iter().flat_map(|file| ["load", file]);
         let form = self.form.iter().flat_map(|form| ["debug", form]);
-        loads.chain(form).chain(listener.into_iter().flat_map(|kind| ["listen", kind])).collect()
+        loads.chain(form).chain(last).collect()
     }
 }
 
