@@ -81,7 +81,9 @@ impl View<'_> {
         let mut texts: HashMap<Word, Vec<Word>> = HashMap::new();
         let entries = self.cells(self.field(function, "function-sources")?).take(SOURCES_LIMIT);
         for entry in entries.filter_map(|cell| self.cons(cell.car)) {
-            texts.entry(entry.car).or_default().push(entry.cdr);
+            // The first release's entries have no variables after their text.
+            let rest = self.constant("place-column-bits").and(self.cons(entry.cdr));
+            texts.entry(entry.car).or_default().push(rest.map_or(entry.cdr, |rest| rest.car));
         }
         // The map is newest first, and a form is entered in it after its expansion.
         let around = |node| {
