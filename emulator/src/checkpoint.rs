@@ -26,7 +26,11 @@ impl Machine {
                 Ok(index) if *known[index].1 == *page => known[index].clone(),
                 _ => (start, page.into()),
             });
-        Checkpoint { rest: self.with_memory(Memory::zeroed(0)), cells: self.memory().size(), pages: pages.collect() }
+        Checkpoint {
+            rest: self.with_memory(Memory::zeroed(0, self.latency())),
+            cells: self.memory().size(),
+            pages: pages.collect(),
+        }
     }
 
     fn with_memory(&self, memory: Memory) -> Machine {
@@ -38,7 +42,7 @@ impl Machine {
 impl Checkpoint {
     /// The machine as it was.
     pub fn restore(&self) -> Machine {
-        let mut memory = Memory::zeroed(self.cells);
+        let mut memory = Memory::zeroed(self.cells, self.rest.latency());
         self.pages.iter().for_each(|(start, page)| memory.put_page(*start, page));
         self.rest.with_memory(memory)
     }

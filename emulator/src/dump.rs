@@ -4,6 +4,7 @@ use modular_bitfield::Specifier;
 
 use crate::fields::{MemoryOp, Operand};
 use crate::interrupt::{CTRL_C, TIMER};
+use crate::latency::Latency;
 use crate::machine::Machine;
 use crate::state::{Place, Port};
 use crate::word::{Address, Cell, Cycles, Word};
@@ -16,13 +17,14 @@ fn places() -> impl Iterator<Item = Place> {
 }
 
 impl Machine {
-    /// In order: the control store; the size of memory; the counters, the port, the address, the flags and the exit
-    /// status; the registers and the stack; the front end's two buffers; the pages of memory that are in use; and,
-    /// if the timer is running, the cycles that it has left.
+    /// In order: the control store; the size of memory, with an unusual latency in the upper half; the counters, the
+    /// port, the address, the flags and the exit status; the registers and the stack; the front end's two buffers; the
+    /// pages of memory that are in use; and, if the timer is running, the cycles that it has left.
     pub fn dump(&self) -> Vec<u64> {
         let (core, port) = (&self.core, self.core.port);
         let mut row: Vec<u64> = self.store.words().iter().map(|&word| word.into()).collect();
-        row.extend([core.memory.size() as u64, core.cycles.0, core.stalls.0, core.reads, core.writes]);
+        let memory = self.latency().unusual().unwrap_or(0) << 32 | core.memory.size() as u64;
+        row.extend([memory, core.cycles.0, core.stalls.0, core.reads, core.writes]);
         row.extend([port.ready.0, port.address.into(), port.operation as u64, port.mgr.into()]);
         row.extend([core.address.index() as u64, core.carry.into(), self.interrupts.causes.into()]);
         row.push(self.exit_status.map_or(u64::MAX, u64::from));
@@ -41,13 +43,15 @@ impl Machine {
     pub fn from_dump(mut row: &[u64]) -> Option<Machine> {
         let mut take = |count: u64| row.split_off(..usize::try_from(count).ok()?);
         let store = take(CONTROL_STORE_WORDS as u64)?.iter().copied().collect();
-        let [size, cycles, stalls, reads, writes] = *take(5)?.as_array()?;
+        let [memory, cycles, stalls, reads, writes] = *take(5)?.as_array()?;
         let [ready, cell, operation, mgr] = *take(4)?.as_array()?;
         let [address, carry, causes, exit_status] = *take(4)?.as_array()?;
-        (stalls <= cycles && cycles < 1 << 62 && ready < cycles + Port::LATENCY.0 && mgr < 4).then_some(())?;
+        let latency = if memory >> 32 == 0 { Latency::ELIS } else { Latency::new(memory >> 32)? };
+        (stalls <= cycles && cycles < 1 << 62 && ready < cycles + latency.cycles().0 && mgr < 4).then_some(())?;
 
-        let mut machine = Machine::new(store, size.try_into().ok()?).ok()?;
+        let mut machine = Machine::new(store, memory as u32 as usize).ok()?;
         let core = &mut machine.core;
+        core.memory.latency = latency;
         (core.cycles, core.stalls, core.reads, core.writes) = (Cycles(cycles), Cycles(stalls), reads, writes);
         let operation = MemoryOp::from_bytes(u8::try_from(operation).ok()?).ok()?;
         core.port = Port { ready: Cycles(ready), address: cell.try_into().ok()?, operation, mgr: mgr as u8 };

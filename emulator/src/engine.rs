@@ -28,6 +28,9 @@ pub trait Engine {
 
     /// Hears of each cycle of a run that was left to the reference, once it is over. It is for engines that measure.
     fn stepped(&mut self, _machine: &Machine, _address: Address, _stalled: bool) {}
+
+    /// Hears what that cycle did, just before [`Engine::stepped`].
+    fn observed(&mut self, _cycle: &Cycle) {}
 }
 
 /// The engine that leaves every cycle to the reference.

@@ -12,10 +12,12 @@ mod control_store;
 mod cycle;
 mod dump;
 mod engine;
+mod events;
 mod fast;
 mod fields;
 mod front_end;
 mod interrupt;
+mod latency;
 mod machine;
 mod memory;
 mod microword;
@@ -32,11 +34,13 @@ pub use checkpoint::Checkpoint;
 pub use control_store::{AddressSet, ControlStore};
 pub use cycle::{Access, Cycle, Execution, StackUse};
 pub use engine::{Engine, EngineKind, Step};
+pub use events::Events;
 pub use fast::{Counting, Fast};
 pub use fields::{
     AddressSource, AluOp, Branch, Condition, Destination, MemoryOp, Operand, Pointer, StackMode, StackPointer,
 };
 pub use front_end::{Answer, Channel, DraftRequest, FrontEnd, OpenMode, Request, Unplugged, WaitRequest};
+pub use latency::Latency;
 pub use machine::{Counters, Fault, Machine, Stop};
 pub use memory::{Memory, MemoryError};
 pub use microword::{Instruction, Invalid, Microword, Transfer};

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::latency::Latency;
 use crate::word::{Cell, Word};
 
 /// Why memory cannot be fitted or filled.
@@ -20,6 +21,7 @@ pub struct Memory {
     size: usize,
     /// For each page, whether it may hold anything but zeros.
     written: Vec<bool>,
+    pub(crate) latency: Latency,
 }
 
 impl Memory {
@@ -32,17 +34,22 @@ impl Memory {
 
     pub(crate) fn new(size: usize) -> Result<Memory, MemoryError> {
         let fits = (Memory::MIN_CELLS..=Memory::MAX_CELLS).contains(&size);
-        fits.then(|| Memory::zeroed(size)).ok_or(MemoryError::Size(size))
+        fits.then(|| Memory::zeroed(size, Latency::ELIS)).ok_or(MemoryError::Size(size))
     }
 
-    pub(crate) fn zeroed(size: usize) -> Memory {
+    pub(crate) fn zeroed(size: usize, latency: Latency) -> Memory {
         let cells = vec![0; if size == 0 { 0 } else { Memory::MAX_CELLS }];
-        Memory { cells, size, written: vec![false; size.div_ceil(Memory::PAGE_CELLS)] }
+        Memory { cells, size, written: vec![false; size.div_ceil(Memory::PAGE_CELLS)], latency }
     }
 
     /// How many cells are fitted.
     pub fn size(&self) -> usize {
         self.size
+    }
+
+    #[inline(always)]
+    pub fn latency(&self) -> Latency {
+        self.latency
     }
 
     /// Every fitted cell, as [`Cell::to_bits`] gives it.
@@ -97,7 +104,7 @@ impl Memory {
 
 impl Clone for Memory {
     fn clone(&self) -> Memory {
-        let mut copy = Memory::zeroed(self.size());
+        let mut copy = Memory::zeroed(self.size(), self.latency);
         self.pages().for_each(|(start, page)| copy.put_page(start, page));
         copy
     }
@@ -105,7 +112,7 @@ impl Clone for Memory {
 
 impl PartialEq for Memory {
     fn eq(&self, other: &Memory) -> bool {
-        self.size() == other.size() && self.pages().eq(other.pages())
+        self.size() == other.size() && self.latency == other.latency && self.pages().eq(other.pages())
     }
 }
 

@@ -128,10 +128,15 @@ impl Instruction {
 
     /// Whether the word must wait for an access that is under way through `mgr`.
     pub fn waits_for(&self, mgr: u8) -> bool {
+        self.memory != MemoryOp::None || self.names_mgr(mgr)
+    }
+
+    /// Whether half of `mgr` is one of the word's operands, or its destination.
+    pub fn names_mgr(&self, mgr: u8) -> bool {
         let third = match self.transfer {
             Transfer::Result(destination) | Transfer::Load(destination) => Operand::from_code(destination.code()),
             Transfer::Store(operand) => operand,
         };
-        self.memory != MemoryOp::None || [self.a, self.b, third].iter().any(|operand| operand.mgr() == Some(mgr))
+        [self.a, self.b, third].iter().any(|operand| operand.mgr() == Some(mgr))
     }
 }

@@ -35,6 +35,7 @@ impl Machine {
             }
             match self.cycle(front_end) {
                 Ok((cycle, stop)) => {
+                    engine.observed(&cycle);
                     engine.stepped(self, cycle.address, cycle.is_stall());
                     let is_wanted = observer(self, Some(&cycle));
                     if let Some(stop) = stop.or(is_wanted.then_some(Stop::Breakpoint)) {

@@ -46,6 +46,7 @@ enum Command {
     Listen,
     Idle,
     CtrlC,
+    Latency,
 }
 
 impl Command {
@@ -53,7 +54,7 @@ impl Command {
         use Command::*;
         let all = [
             Exit, Memory, Interrupt, Read, Write, Flush, Open, Close, Next, Argument, Cycles, Clock, Probe, Delete,
-            Save, Signal, List, Enter, Scratch, Edit, Abandon, Attention, Timer, Listen, Idle, CtrlC,
+            Save, Signal, List, Enter, Scratch, Edit, Abandon, Attention, Timer, Listen, Idle, CtrlC, Latency,
         ];
         all.get(number as usize).copied()
     }
@@ -126,6 +127,7 @@ impl Machine {
             Command::Exit => return Ok((Answer::DONE, Some(Stop::Exit(first()?)))),
             Command::Signal => return Ok((Answer::DONE, Some(Stop::Signal(first()?)))),
             Command::Memory => Answer::Number(core.memory.size() as u32 - 1),
+            Command::Latency => Answer::Number(core.memory.latency().cycles().0 as u32),
             Command::Interrupt => Answer::Number(self.lower(CTRL_C | TIMER).min(1)),
             Command::Attention => Answer::Number(self.lower(CTRL_C | TIMER)),
             Command::CtrlC => Answer::Number(self.has_ctrl_c().into()),

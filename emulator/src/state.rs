@@ -90,7 +90,7 @@ pub struct Port {
 }
 
 impl Port {
-    /// 420 ns at the port is three cycles of 180 ns.
+    /// 420 ns at the port is three cycles of 180 ns. An experiment may give a machine [another](crate::Latency).
     pub const LATENCY: Cycles = Cycles(3);
 }
 
@@ -208,7 +208,7 @@ impl Core {
             self.put(Place::Cdr(mgr), stored.cdr);
             self.reads = self.reads.wrapping_add(1);
         }
-        self.port = Port { ready: Cycles(now.0.wrapping_add(Port::LATENCY.0)), address, operation, mgr };
+        self.port = Port { ready: Cycles(now.0.wrapping_add(self.memory.latency.cycles().0)), address, operation, mgr };
     }
 }
 

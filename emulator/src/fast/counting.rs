@@ -1,39 +1,49 @@
-//! The pre-decoded engine with a meter: it counts how often each word runs, and how long it stalls.
+//! The pre-decoded engine with a meter: it counts how often each word runs and branches, and how long it stalls.
 //!
-//! Every word's handler is replaced by [`count`], which goes on to the real one. So [`Fast`] itself pays nothing.
+//! Every word's handler is replaced by [`count`] and its sequencer by [`count_branch`], which go on to the real ones.
+//! So [`Fast`] itself pays nothing.
 
 use std::cell::Cell;
 
 use super::handlers::{self, Handler};
+use super::op::Op;
 use super::{Fast, Program};
 use crate::CONTROL_STORE_WORDS;
 use crate::control_store::{AddressSet, ControlStore};
+use crate::cycle::Cycle;
 use crate::engine::{Engine, EngineKind};
+use crate::events::Events;
 use crate::machine::Machine;
-use crate::state::Core;
+use crate::state::{Core, Port};
 use crate::tally::{Count, Tally};
 use crate::word::{Address, Cycles};
 
 /// What [`count`] works with.
 pub(super) struct Meter {
-    handlers: Vec<Handler>,
+    /// Each word's own handler and sequencer.
+    handlers: Vec<(Handler, Handler)>,
     tally: Tally,
-    /// The word that began last, and the cycle in which it did.
-    running: Cell<Option<(Address, u64)>>,
+    events: Events,
+    /// The word that began last, the cycle in which it did, and the port as it found it.
+    running: Cell<Option<(Address, u64, Port)>>,
 }
 
 impl Meter {
-    /// Takes note of a word's handler, and gives the one to run in its place.
-    pub(super) fn wrap(&mut self, address: Address, handler: Handler) -> Handler {
-        self.handlers[address.index()] = handler;
-        count
+    /// Takes note of a word's handler and sequencer, and puts the meter's in their place.
+    pub(super) fn wrap(&mut self, address: Address, op: &mut Op) {
+        self.handlers[address.index()] = (op.handler, op.sequencer);
+        (op.handler, op.sequencer) = (count, count_branch);
     }
 
     /// Charges the running word with the cycles up to `now`. If there are none, it was left to the reference.
     #[inline(always)]
-    fn turn(&self, next: Option<(Address, u64)>, now: u64) {
-        if let Some((address, began)) = self.running.replace(next).filter(|&(_, began)| began < now) {
-            self.tally.charge(address, Count { runs: 1, stalls: now - began - 1 });
+    fn turn(&self, next: Option<(Address, u64, Port)>, now: u64) {
+        if let Some((address, began, port)) = self.running.replace(next).filter(|&(_, began, _)| began < now) {
+            let stalls = now - began - 1;
+            self.tally.charge(address, Count { runs: 1, stalls });
+            if stalls > 0 {
+                self.events.note_stalls(address, port, stalls);
+            }
         }
     }
 }
@@ -41,11 +51,18 @@ impl Meter {
 fn count(core: &mut Core, program: &Program, address: usize, now: u64, bus: u64) {
     let here = Address::new(address as u32);
     let Some(meter) = &program.meter else { return handlers::leave(core, program, address, now, bus) };
-    meter.turn(Some((here, now)), now);
-    meter.handlers[here.index()](core, program, address, now, bus)
+    meter.turn(Some((here, now, core.port)), now);
+    meter.handlers[here.index()].0(core, program, address, now, bus)
 }
 
-/// An engine that keeps a [`Tally`] of every cycle of [`Machine::run`] and [`Machine::run_until`].
+fn count_branch(core: &mut Core, program: &Program, address: usize, now: u64, bus: u64) {
+    let here = Address::new(address as u32);
+    let Some(meter) = &program.meter else { return handlers::leave(core, program, address, now, bus) };
+    meter.events.note_branch(here);
+    meter.handlers[here.index()].1(core, program, address, now, bus)
+}
+
+/// An engine that keeps a [`Tally`] and the [`Events`] of every cycle of [`Machine::run`] and [`Machine::run_until`].
 pub struct Counting {
     fast: Fast,
     kind: EngineKind,
@@ -55,8 +72,9 @@ impl Counting {
     /// With [`EngineKind::Step`], it leaves every cycle to the reference and only counts.
     pub fn new(kind: EngineKind) -> Counting {
         let mut fast = Fast::new();
-        let handlers: Vec<Handler> = vec![handlers::leave; CONTROL_STORE_WORDS];
-        fast.program.meter = Some(Meter { handlers, tally: Tally::new(), running: Cell::new(None) });
+        let handlers: Vec<(Handler, Handler)> = vec![(handlers::leave, handlers::leave); CONTROL_STORE_WORDS];
+        fast.program.meter =
+            Some(Meter { handlers, tally: Tally::new(), events: Events::new(), running: Cell::new(None) });
         Counting { fast, kind }
     }
 
@@ -67,6 +85,10 @@ impl Counting {
     /// To clear or exchange the tally, or to add cycles that were run by [`Machine::step`] alone.
     pub fn tally_mut(&mut self) -> &mut Tally {
         &mut self.fast.program.meter.as_mut().expect("`new` fits a meter").tally
+    }
+
+    pub fn events(&self) -> &Events {
+        &self.meter().events
     }
 
     fn meter(&self) -> &Meter {
@@ -84,6 +106,10 @@ impl Engine for Counting {
             self.fast.advance(core, limit);
             self.meter().turn(None, core.cycles.0);
         }
+    }
+
+    fn observed(&mut self, cycle: &Cycle) {
+        self.events().note(cycle);
     }
 
     fn stepped(&mut self, _: &Machine, address: Address, stalled: bool) {

@@ -10,7 +10,7 @@ mod op;
 use crate::CONTROL_STORE_WORDS;
 use crate::control_store::{AddressSet, ControlStore};
 use crate::engine::Engine;
-use crate::state::{Core, Port};
+use crate::state::Core;
 use crate::word::Cycles;
 pub use counting::Counting;
 use counting::Meter;
@@ -62,14 +62,14 @@ impl Engine for Fast {
 
     fn advance(&mut self, core: &mut Core, limit: Cycles) {
         // A word that begins before this ends by the limit, however long it stalls.
-        let deadline = limit - (Port::LATENCY - Cycles(1));
+        let deadline = limit - (core.memory.latency().cycles() - Cycles(1));
         while core.cycles < deadline {
             let (address, start) = (core.address, core.cycles);
             let op = &mut self.program.ops[address.index()];
             if op.status == Status::Undecoded {
                 *op = if self.stops.contains(address) { Op::DECLINED } else { Op::decode(self.store[address]) };
                 if let Some(meter) = &mut self.program.meter {
-                    op.handler = meter.wrap(address, op.handler);
+                    meter.wrap(address, op);
                 }
             }
             self.program.deadline = deadline.min(start + CHAIN).0;

@@ -51,11 +51,12 @@ fn values() -> impl Strategy<Value = u32> {
     prop_oneof![any::<u32>().prop_map(|bits| bits & 0x0300_001f), proptest::sample::select(edges), any::<u32>()]
 }
 
-/// A program, and the values that the registers and the bottom of the stack and of memory start with.
+/// A program, the values that the registers and the bottom of the stack and of memory start with, and the latency.
 #[derive(Clone, Debug)]
 struct Start {
     program: Vec<u64>,
     values: Vec<u32>,
+    latency: Latency,
 }
 
 fn starting_places() -> impl Iterator<Item = Place> {
@@ -63,8 +64,9 @@ fn starting_places() -> impl Iterator<Item = Place> {
 }
 
 fn starts(word: impl Strategy<Value = impl Into<u64>>) -> impl Strategy<Value = Start> {
-    (vec(word.prop_map(Into::into), 1..200), vec(values(), starting_places().count()))
-        .prop_map(|(program, values)| Start { program, values })
+    let latencies = prop_oneof![Just(Latency::ELIS), (1..=8_u64).prop_map(|cycles| Latency::new(cycles).unwrap())];
+    (vec(word.prop_map(Into::into), 1..200), vec(values(), starting_places().count()), latencies)
+        .prop_map(|(program, values, latency)| Start { program, values, latency })
 }
 
 impl Start {
@@ -72,7 +74,9 @@ impl Start {
     fn machine(self) -> Machine {
         let words = self.program.into_iter().map(Microword::from).cycle().take(CONTROL_STORE_WORDS);
         let state: Vec<(Place, u32)> = starting_places().zip(self.values).collect();
-        machine(&words.collect::<Vec<Microword>>(), &state)
+        let mut machine = machine(&words.collect::<Vec<Microword>>(), &state);
+        machine.set_latency(self.latency);
+        machine
     }
 }
 
@@ -135,13 +139,14 @@ proptest! {
         ..ProptestConfig::default()
     })]
 
-    /// Four cycles are the fewest in which the fast engine runs a word, so later words seldom hide a mistake.
+    /// One cycle more than an access takes is the least in which the fast engine runs a word, so later words
+    /// seldom hide a mistake.
     #[test]
     fn the_engines_agree_on_each_word(start in starts(words())) {
-        let mut pair = Pair::new(&start.machine());
+        let (cycles, mut pair) = (start.latency.cycles().0 + 1, Pair::new(&start.machine()));
         for address in 0..200 {
             pair.change(|machine| machine.set_address(Address::new(address)));
-            pair.run(4, &AddressSet::default())?;
+            pair.run(cycles, &AddressSet::default())?;
         }
     }
 
@@ -159,6 +164,9 @@ proptest! {
         let (mut counted, mut engine) = (reference.clone(), Counting::new(EngineKind::Fast));
         let mut expected = Tally::new();
         counted.run(&mut engine, &mut Script::default(), Cycles(limit));
+        let mut stepping = Counting::new(EngineKind::Step);
+        reference.clone().run(&mut stepping, &mut Script::default(), Cycles(limit));
+        prop_assert!(stepping.events() == engine.events());
         let mut script = Script::default();
         while reference.cycles() < counted.cycles() {
             let cycle = reference.preview().unwrap();
@@ -167,6 +175,19 @@ proptest! {
         }
         prop_assert_eq!(reference, counted);
         prop_assert!(expected == *engine.tally());
+    }
+
+    #[test]
+    fn the_latency_changes_only_the_stalls(start in starts(words())) {
+        let usual = Start { latency: Latency::ELIS, ..start.clone() };
+        let [changed, usual] = [start, usual].map(|start| {
+            let mut machine = start.machine();
+            // The front end would tell the time.
+            let cycles = std::iter::from_fn(|| machine.step(&mut Unplugged).ok());
+            let words = cycles.filter_map(|cycle| cycle.execution);
+            Vec::from_iter(words.take_while(|word| word.destination != Destination::Command).take(300))
+        });
+        prop_assert_eq!(changed, usual);
     }
 
     #[test]

@@ -65,7 +65,7 @@ pub fn debug(debug: &DebugOptions, options: &MachineOptions, built_in: &BuiltIn<
     let image = Arc::new(boot::image(options, built_in)?);
     let host = SharedHost::new(run::host(debug.arguments(), &image)?.with_encoding(options.encoding));
     let console = if debug.script.is_some() { Console::Hosts } else { Console::Own };
-    let mut session = host.session(image.boot(options.memory(&image))?, &image, console, options);
+    let mut session = host.session(options.boot(&image)?, &image, console, options);
     if debug.form.is_some() {
         session.find_form();
     }
@@ -77,7 +77,7 @@ pub fn debug(debug: &DebugOptions, options: &MachineOptions, built_in: &BuiltIn<
     };
     let flushed = run::finish(&mut host.real.borrow_mut());
     let status = ending.and_then(|status| Ok(flushed.map(|()| status)?)).unwrap_or_else(Failure::report);
-    stats::report(session.machine().counters(), start.elapsed(), options)?;
+    stats::report(session.machine(), start.elapsed(), options)?;
     Ok(status)
 }
 

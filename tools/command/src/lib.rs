@@ -4,6 +4,7 @@
 //! reports it, and chooses the exit status.
 
 mod assembly;
+mod bench;
 mod boot;
 mod cache;
 mod cold;
@@ -45,7 +46,7 @@ fn dispatch(options: Options, built_in: &BuiltIn<'_>) -> Result<ExitCode, Failur
         Some(Command::Run(job)) => return run::run(&job, &machine, built_in),
         Some(Command::Debug(options)) => return debug::debug(&options, &machine, built_in),
         Some(Command::Profile(options)) => return profile::profile(&options, &machine, built_in),
-        Some(Command::Bench { names, json }) => tools::bench(&names, json, &machine, built_in),
+        Some(Command::Bench(options)) => bench::bench(&options, &machine, built_in),
         Some(Command::Asm { sources, output, listing }) => tools::asm(&sources, output.as_deref(), listing, &machine),
         Some(Command::Disasm { file }) => tools::disasm(file.as_deref(), &machine, built_in),
         Some(Command::Source { folder }) => installed::source(&folder, built_in),

@@ -2,17 +2,17 @@
 
 use std::path::PathBuf;
 
-use clap::builder::{PathBufValueParser, PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::parser::ValueSource;
 use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueHint};
 use clap_complete::Shell;
-use elis_bench::Benchmark;
-use elis_emulator::{Cycles, EngineKind, Memory};
-use elis_image::Image;
+use elis_emulator::{Cycles, EngineKind, Latency, Machine, Memory};
+use elis_image::{BootError, Image};
 use elis_output::is_source_name;
 use elis_text::Encoding;
 
+use crate::bench::BenchOptions;
 use crate::debug::DebugOptions;
 use crate::profile::ProfileOptions;
 use crate::script;
@@ -36,14 +36,7 @@ pub enum Command {
     /// Watch a form become register transfers, forwards and backwards
     Debug(DebugOptions),
     /// Count the cycles of TAO's operations, beside the published figures
-    Bench {
-        /// The benchmarks to run, if not all
-        #[arg(value_name = "NAME", value_parser = benchmark())]
-        names: Vec<&'static Benchmark>,
-        /// Print JSON instead of a table
-        #[arg(long)]
-        json: bool,
-    },
+    Bench(BenchOptions),
     /// Run a program, and show its cycles by TAO function and by microroutine
     Profile(ProfileOptions),
     /// Assemble microcode
@@ -116,6 +109,9 @@ pub struct MachineOptions {
     /// Cells of main memory, from 512K to 16M; the heap grows into them as it needs [default: 16M]
     #[arg(long, global = true, value_name = "SIZE", value_parser = memory_size)]
     memory: Option<usize>,
+    /// Cycles that a memory access takes, from 1 to 8; reports say when it is not ELIS's [default: 3]
+    #[arg(long, global = true, value_name = "N", allow_negative_numbers = true)]
+    pub latency: Option<Latency>,
     /// The reference engine, or the fastest; results and counts are the same
     #[arg(long, global = true, value_name = "step|fast", default_value_t)]
     pub engine: EngineKind,
@@ -150,6 +146,13 @@ impl MachineOptions {
     pub fn memory(&self, image: &Image) -> usize {
         let grows = image.microcode().symbols().constant("target-symbol").is_some();
         self.memory.unwrap_or(if grows { Memory::MAX_CELLS } else { Memory::MIN_CELLS })
+    }
+
+    /// A machine at reset that holds the image, with the memory that was asked for.
+    pub fn boot(&self, image: &Image) -> Result<Machine, BootError> {
+        let mut machine = image.boot(self.memory(image))?;
+        machine.set_latency(self.latency.unwrap_or_default());
+        Ok(machine)
     }
 
     pub fn limit(&self) -> Cycles {
@@ -207,16 +210,11 @@ impl Command {
             Command::Profile(_) => true,
             _ if matches!(argument, "counts" | "realtime") => matches!(self, Command::Run(_)),
             Command::Run(_) | Command::Debug(_) => true,
-            Command::Bench { .. } => !matches!(argument, "stats" | "stats_json"),
+            Command::Bench(_) => !matches!(argument, "stats" | "stats_json"),
             Command::Disasm { file: None } => matches!(argument, "image" | "microcode"),
             Command::Disasm { .. } | Command::Asm { .. } => false,
         }
     }
-}
-
-fn benchmark() -> impl TypedValueParser<Value = &'static Benchmark> {
-    let names = Benchmark::all(|_| true).map(|benchmark| PossibleValue::new(benchmark.name).help(benchmark.operation));
-    PossibleValuesParser::new(names).try_map(|name| Benchmark::named(&name).ok_or("no such benchmark"))
 }
 
 /// Whoever takes an option such as `--stats-json` for a flag would otherwise lose the program that is named next.

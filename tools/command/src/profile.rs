@@ -51,13 +51,14 @@ pub fn profile(
     };
 
     if let Some(path) = machine.counts.as_deref().filter(|_| options.job.is_empty()) {
-        let tally = CountsFile::read(path, microcode).map_err(failure("read", path))?;
-        report(elis_profile::routine_table(microcode, &tally, options.top), &tally, &mut io::stdout())?;
+        let (tally, latency) = CountsFile::read_at(path, microcode, machine.latency).map_err(failure("read", path))?;
+        let remark = latency.remark().map(|remark| remark + "\n").unwrap_or_default();
+        report(elis_profile::routine_table(microcode, &tally, options.top) + &remark, &tally, &mut io::stdout())?;
         return Ok(ExitCode::SUCCESS);
     }
 
     let counts = Counts::open(machine, microcode)?;
-    let mut booted = image.boot(machine.memory(&image))?;
+    let mut booted = machine.boot(&image)?;
     let mut profiler = Profiler::new(microcode, &booted, machine.engine);
     let status = run::execute_on(&mut booted, &mut profiler, run::arguments(&options.job), &image, machine);
     let profile = profiler.finish(&booted);
@@ -82,7 +83,8 @@ pub struct Counts<'a> {
 impl<'a> Counts<'a> {
     pub fn open(options: &'a MachineOptions, microcode: &'a Microcode) -> Result<Option<Counts<'a>>, Failure> {
         let Some(path) = options.counts.as_deref() else { return Ok(None) };
-        Ok(Some(Counts { path, file: CountsFile::open(path, microcode).map_err(failure("add to", path))? }))
+        let file = CountsFile::open_at(path, microcode, options.latency.unwrap_or_default());
+        Ok(Some(Counts { path, file: file.map_err(failure("add to", path))? }))
     }
 
     pub fn add_run(self, tally: &Tally) -> Result<Tally, Failure> {

@@ -53,7 +53,7 @@ pub fn arguments(job: &Job) -> Vec<&str> {
 
 fn execute(arguments: Vec<&str>, options: &MachineOptions, built_in: &BuiltIn<'_>) -> Result<ExitCode, Failure> {
     let image = Arc::new(boot::image(options, built_in)?);
-    let (mut machine, microcode) = (image.boot(options.memory(&image))?, image.microcode());
+    let (mut machine, microcode) = (options.boot(&image)?, image.microcode());
     let Some(counts) = Counts::open(options, microcode)? else {
         return execute_on(&mut machine, &mut *boot::engine(options.engine), arguments, &image, options);
     };
@@ -78,7 +78,7 @@ pub fn execute_on(
     let ending = run_to_end(machine, engine, &mut host, image, options);
     let flushed = finish(&mut host);
     let status = ending.and_then(|status| Ok(flushed.map(|()| status)?)).unwrap_or_else(Failure::report);
-    stats::report(machine.counters(), start.elapsed(), options)?;
+    stats::report(machine, start.elapsed(), options)?;
     Ok(status)
 }
 

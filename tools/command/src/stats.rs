@@ -3,7 +3,7 @@
 use std::io;
 use std::time::Duration;
 
-use elis_emulator::Counters;
+use elis_emulator::Machine;
 use elis_output::Kind;
 use serde_json::Value;
 
@@ -11,9 +11,10 @@ use crate::failure::{Failure, print};
 use crate::options::MachineOptions;
 use crate::outputs;
 
-pub fn report(counters: Counters, host_time: Duration, options: &MachineOptions) -> Result<(), Failure> {
+pub fn report(machine: &Machine, host_time: Duration, options: &MachineOptions) -> Result<(), Failure> {
+    let counters = machine.counters();
     let seconds = |time: Duration| Value::from(time.as_nanos() as f64 / 1e9);
-    let figures = [
+    let mut figures = vec![
         ("cycles", counters.cycles.0.into()),
         ("microinstructions", counters.microinstructions.into()),
         ("stalls", counters.stalls.0.into()),
@@ -22,6 +23,7 @@ pub fn report(counters: Counters, host_time: Duration, options: &MachineOptions)
         ("emulated_seconds", seconds(counters.cycles.duration())),
         ("host_seconds", seconds(host_time)),
     ];
+    figures.extend(machine.latency().unusual().map(|cycles| ("memory_latency", cycles.into())));
     if options.stats {
         let lines = figures.iter().map(|(name, figure)| format!("{name:<18}{:>14}\n", figure.to_string()));
         print(io::stderr(), &lines.collect::<String>())?;

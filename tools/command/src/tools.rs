@@ -1,9 +1,8 @@
-//! `elis asm`, `elis disasm` and `elis bench`.
+//! `elis asm` and `elis disasm`.
 
 use std::io;
 use std::path::{Path, PathBuf};
 
-use elis_bench::{Benchmark, Rig};
 use elis_output::Kind;
 
 use crate::boot::{self, BuiltIn};
@@ -29,22 +28,4 @@ pub fn disasm(file: Option<&Path>, options: &MachineOptions, built_in: &BuiltIn<
             .disassemble(),
     };
     print(io::stdout(), &source)
-}
-
-pub fn bench(
-    names: &[&'static Benchmark],
-    json: bool,
-    options: &MachineOptions,
-    built_in: &BuiltIn<'_>,
-) -> Result<(), Failure> {
-    let image = boot::image(options, built_in)?;
-    let (machine, mut engine) = (image.boot(options.memory(&image))?, boot::engine(options.engine));
-    let mut rig = Rig { machine: &machine, microcode: image.microcode(), engine: &mut *engine, limit: options.limit() };
-    let all = Benchmark::all(|file| image.files().contains_key(file));
-    let chosen = if names.is_empty() { all.collect() } else { names.to_vec() };
-    let measurements = chosen
-        .into_iter()
-        .map(|benchmark| rig.measure_carrying(benchmark, image.files()))
-        .collect::<Result<Vec<_>, _>>()?;
-    print(io::stdout(), &if json { elis_bench::json(&measurements) } else { elis_bench::table(&measurements) })
 }

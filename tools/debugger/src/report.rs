@@ -48,7 +48,8 @@ impl Session {
             _ => self.disassemble(address),
         };
         let stall = if machine.preview().is_ok_and(|cycle| cycle.is_stall()) { "  (stalls)" } else { "" };
-        let line = format!("cycle {}  {}  {text}{stall}", machine.cycles(), locate(microcode, address));
+        let latency = machine.latency().unusual().map(|cycles| format!("  (latency {cycles})")).unwrap_or_default();
+        let line = format!("cycle {}  {}  {text}{stall}{latency}", machine.cycles(), locate(microcode, address));
         let reason = (self.reason != Reason::Arrived).then(|| self.reason.to_string());
         let process = self.view().process().map(|name| format!("in process {name}"));
         Vec::from_iter([Some(line), reason, process].into_iter().flatten()).join("\n  ")

@@ -18,7 +18,7 @@ use crate::reason::Reason;
 use crate::session::Session;
 
 const MAGIC: &[u8; 8] = b"ELIS\0SNP";
-const VERSION: u32 = 3;
+const VERSION: u32 = 4;
 const CUT_SHORT: &str = "the snapshot is cut short";
 const MALFORMED: &str = "the snapshot is malformed";
 

@@ -12,8 +12,8 @@ const SOURCE_EXTENSIONS: [&str; 9] = ["tao", "lisp", "lsp", "cl", "pl", "esp", "
 /// How a comment, a form, a directive or a declaration begins, in any of our languages.
 const SOURCE_OPENINGS: [&str; 13] =
     ["(", ";", "#|", "#+", "#-", "%", "/*", ":-", "?-", "routine ", "primitive", "constant ", "macro "];
-/// How a trace of waves, the statistics and the table of routines begin.
-const REPORT_OPENINGS: [&str; 3] = ["$version", "{\n  \"cycles\"", "cycles      %"];
+/// How a trace of waves, a report in JSON, the table of routines and a trace at an unusual latency begin.
+const REPORT_OPENINGS: [&str; 4] = ["$version", "{\n  \"cycles\"", "cycles      %", "memory latency "];
 const MAGIC_NUMBERS: [(&[u8; 8], Kind); 4] = [
     (b"ELIS\0IMG", Kind::Image),
     (b"ELIS\0WCS", Kind::ControlStore),

@@ -20,7 +20,7 @@ impl Profile<'_> {
     /// The text of an SVG file. The collector has a box of its own.
     pub fn flame_graph(&self) -> io::Result<String> {
         let mut options = Options::default();
-        options.title = "ELIS cycles by TAO function".into();
+        options.title = format!("ELIS cycles by TAO function{}", self.remark());
         options.count_name = "cycles".into();
         options.deterministic = true;
         options.min_width = 0.0;

@@ -8,7 +8,8 @@ use std::ops::Range;
 
 use elis_assembler::Microcode;
 use elis_emulator::{
-    Address, AddressSet, ControlStore, Core, Count, Counting, Cycles, Engine, EngineKind, Machine, Tally,
+    Address, AddressSet, ControlStore, Core, Count, Counting, Cycle, Cycles, Engine, EngineKind, Events, Latency,
+    Machine, Tally,
 };
 
 use crate::calls::{CallTree, Path, ROOT};
@@ -20,6 +21,8 @@ pub struct Profile<'a> {
     pub(crate) program: Tally,
     pub(crate) collector: Tally,
     pub(crate) collections: u64,
+    pub(crate) events: Events,
+    pub(crate) latency: Latency,
     /// The program's cycles again.
     pub(crate) calls: CallTree,
 }
@@ -82,7 +85,9 @@ impl<'a> Profiler<'a> {
         self.charge(done(machine));
         self.set_collecting(false);
         let (program, collector) = (mem::take(self.counting.tally_mut()), self.resting);
-        Profile { microcode: self.microcode, program, collector, collections: self.collections, calls: self.calls }
+        let (events, latency) = (self.counting.events().clone(), machine.latency());
+        let Profiler { microcode, collections, calls, .. } = self;
+        Profile { microcode, program, collector, collections, events, latency, calls }
     }
 
     /// Gives the running function the cycles since the last charge, unless they were the collector's.
@@ -113,6 +118,10 @@ impl Engine for Profiler<'_> {
 
     fn advance(&mut self, core: &mut Core, limit: Cycles) {
         self.counting.advance(core, limit);
+    }
+
+    fn observed(&mut self, cycle: &Cycle) {
+        self.counting.observed(cycle);
     }
 
     fn stepped(&mut self, machine: &Machine, address: Address, stalled: bool) {

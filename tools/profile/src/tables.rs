@@ -22,7 +22,7 @@ impl Profile<'_> {
         let collector = sum(&self.collector);
         let all = sum(&self.program) + collector;
         let mut text = format!(
-            "{} cycles, {:.3} s on the machine: {} stalls ({}), {} in {} collection{} ({})\n",
+            "{} cycles, {:.3} s on the machine: {} stalls ({}), {} in {} collection{} ({}){}\n",
             all.cycles(),
             Cycles(all.cycles()).duration().as_secs_f64(),
             all.stalls,
@@ -31,6 +31,7 @@ impl Profile<'_> {
             self.collections,
             if self.collections == 1 { "" } else { "s" },
             percent(collector.cycles(), all.cycles()),
+            self.remark(),
         );
         let apart = (collector.cycles() > 0).then(|| Row { name: COLLECTOR.into(), own: collector, total: None });
 
@@ -52,6 +53,11 @@ impl Profile<'_> {
             text += &format!("\n{}", table("microroutine of the collector", rows.iter(), all));
         }
         text
+    }
+
+    /// What ends a title, if the latency is unusual.
+    pub(crate) fn remark(&self) -> String {
+        self.latency.remark().map(|remark| format!("; {remark}")).unwrap_or_default()
     }
 }
 

@@ -43,6 +43,14 @@ impl<'a> Trace<'a> {
         if cycle.number < self.next {
             return Ok(());
         }
+        if self.next == Cycles(0)
+            && let Some(remark) = after.latency().remark()
+        {
+            match &mut self.format {
+                Format::Text { file, .. } => writeln!(file, "{remark}")?,
+                Format::Waves(waves) => waves.comment(&remark)?,
+            }
+        }
         self.next = cycle.number + Cycles(1);
         match &mut self.format {
             Format::Text { file, symbols, layout } => writeln!(file, "{}", cycle_line(symbols, layout, cycle, after)),

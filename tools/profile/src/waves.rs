@@ -123,6 +123,10 @@ impl<'a, W: Write> Waves<'a, W> {
         registers.try_for_each(|(place, signal)| signal.show(&mut self.writer, Some(after.get(*place).0.into())))
     }
 
+    pub fn comment(&mut self, text: &str) -> io::Result<()> {
+        self.writer.comment(text)
+    }
+
     pub fn flush(&mut self) -> io::Result<()> {
         self.writer.flush()
     }

@@ -19,7 +19,9 @@ pub fn draw(sight: Sight, buffer: &mut Buffer, mut area: Rect) {
     };
     let (now, furthest) = (sight.session.position(), sight.session.recorded().1);
     let past = if furthest > now { format!("◀ {} back  ", grouped(furthest.0 - now.0)) } else { String::new() };
+    let latency = sight.machine().latency().unusual().map(|cycles| format!("latency {cycles}  ")).unwrap_or_default();
     let clock = [
+        sight.span(latency, Role::Changed),
         sight.span(past, Role::Changed),
         sight.span("cycle ", Role::Dim),
         sight.span(grouped(now.0), Role::Title),

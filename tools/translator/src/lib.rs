@@ -16,7 +16,7 @@ mod trace;
 
 use std::collections::HashMap;
 
-use elis_emulator::{Address, AddressSet, ControlStore, Core, Cycles, Engine, EngineKind, Fast};
+use elis_emulator::{Address, AddressSet, ControlStore, Core, Cycles, Engine, EngineKind, Fast, Latency};
 
 use crate::native::Native;
 use crate::site::Site;
@@ -130,6 +130,10 @@ impl Engine for Translator {
     fn advance(&mut self, core: &mut Core, limit: Cycles) {
         if matches!(&self.stage, Stage::Warm(warm) if warm.native.memory_size() != core.memory.size()) {
             self.stage = Stage::Cold;
+        }
+        // Sites and their stalls are those of ELIS's own memory.
+        if core.memory.latency() != Latency::ELIS {
+            return self.plain.advance(core, limit);
         }
         // Native code looks at the count only between traces.
         while core.cycles + Trace::LONGEST < limit && !matches!(self.stage, Stage::Unavailable) {

@@ -38,7 +38,7 @@ fn a_cut_or_altered_snapshot_is_refused_and_changes_nothing() {
         (whole[..5].to_vec(), "cut short"),
         (whole[..whole.len() - 1].to_vec(), "cut short"),
         (flipped(0), "not a snapshot"),
-        (flipped(8), "format version 7"),
+        (flipped(8), "format version 0"),
         (flipped(whole.len() / 2), "altered"),
         ([&whole[..], b"\n"].concat(), "altered"),
     ] {

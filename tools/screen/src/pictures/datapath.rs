@@ -2,7 +2,7 @@
 //! the ALU, the sequencer and memory on the right, which see only tags and data. The result comes back over the top.
 
 use elis_assembler::Register;
-use elis_emulator::{Cycle, Execution, MemoryOp, Place, Pointer, Port, Transfer};
+use elis_emulator::{Cycle, Execution, MemoryOp, Place, Pointer, Transfer};
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::widgets::Widget;
@@ -218,7 +218,8 @@ impl Diagram<'_, '_> {
     }
 
     fn memory(&mut self, cycle: &Cycle) {
-        let port = wording::port(cycle);
+        let latency = self.scene.machine.latency().cycles();
+        let port = wording::port(cycle, latency);
         self.mgr_names(port.map(|(port, _)| port.mgr));
         let (scene, frame) = (self.scene, self.plan.memory);
         let Some((port, step)) = port else { return self.canvas.row(frame, 0, &[("idle", Ink::Faint)]) };
@@ -237,8 +238,11 @@ impl Diagram<'_, '_> {
         canvas.row(frame, 2, &[(&format!("car {}", scene.raw(cell.car)), Ink::Faint)]);
         canvas.row(frame, 3, &[(&format!("cdr {}", scene.raw(cell.cdr)), Ink::Faint)]);
         let (done, to_do) = (canvas.glyph("■", "#"), canvas.glyph("□", "."));
-        let bar: String = (1..=Port::LATENCY.0).map(|other| if other <= step { done } else { to_do }).collect();
-        let progress = format!(" {bar} cycle {step} of {} ", Port::LATENCY);
+        let bar: String = (1..=latency.0).map(|other| if other <= step { done } else { to_do }).collect();
+        let mut progress = format!(" {bar} cycle {step} of {latency} ");
+        if progress.trim_end().chars().count() as i32 > frame.width - 2 {
+            progress = format!(" {bar} {step}/{latency} ");
+        }
         canvas.text((frame.x + 1, frame.bottom()), frame.width - 2, &[(&progress, Ink::Transfer)]);
 
         // A transfer that names an MGR in this same cycle takes this row over.

@@ -1,6 +1,6 @@
 //! A cycle as a list of its transfers: the datapath where there is no room to draw it, and its caption where there is.
 
-use elis_emulator::{Destination, Port, Transfer};
+use elis_emulator::{Destination, Transfer};
 
 use super::canvas::{Canvas, Ink};
 use super::paths::Paths;
@@ -27,9 +27,10 @@ fn list(scene: &Scene, gets: &str) -> Vec<(&'static str, Ink, String)> {
     };
     let (word, paths, mut lines) = (&cycle.instruction, Paths::of(cycle), Vec::new());
     let (question, answer, action) = scene.decision(cycle);
-    let access = wording::port(cycle).map(|(port, step)| {
+    let latency = scene.machine.latency().cycles();
+    let access = wording::port(cycle, latency).map(|(port, step)| {
         let (operation, mgr) = (wording::access(port.operation), scene.mgr(port.mgr));
-        ("memory", Ink::Transfer, format!("{operation} {mgr} at {}, cycle {step} of {}", port.address, Port::LATENCY))
+        ("memory", Ink::Transfer, format!("{operation} {mgr} at {}, cycle {step} of {latency}", port.address))
     });
     let Some(execution) = cycle.execution else {
         return [("STALL", Ink::Alarm, action)].into_iter().chain(access).collect();

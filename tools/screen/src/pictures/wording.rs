@@ -2,8 +2,8 @@
 
 use elis_assembler::Register;
 use elis_emulator::{
-    Address, AddressSource, AluOp, Branch, Condition, Cycle, Destination, Instruction, MemoryOp, Operand, Pointer,
-    Port, StackMode, Tag, Word,
+    Address, AddressSource, AluOp, Branch, Condition, Cycle, Cycles, Destination, Instruction, MemoryOp, Operand,
+    Pointer, Port, StackMode, Tag, Word,
 };
 
 use super::Scene;
@@ -62,16 +62,16 @@ pub(super) fn branch(branch: Branch) -> &'static str {
     }
 }
 
-/// The access that a cycle starts or that is under way in it, and which of its three cycles this is, from 1.
-pub(super) fn port(cycle: &Cycle) -> Option<(Port, u64)> {
+/// The access that a cycle starts or that is under way in it, and which of its cycles this is, from 1.
+pub(super) fn port(cycle: &Cycle, latency: Cycles) -> Option<(Port, u64)> {
     let started = cycle.execution.and_then(|execution| execution.access).map(|access| Port {
-        ready: cycle.number + Port::LATENCY,
+        ready: cycle.number + latency,
         address: access.address,
         operation: access.operation,
         mgr: access.mgr,
     });
     let port = started.or(cycle.under_way)?;
-    Some((port, (Port::LATENCY.0 + 1).saturating_sub((port.ready - cycle.number).0)))
+    Some((port, (latency.0 + 1).saturating_sub((port.ready - cycle.number).0)))
 }
 
 impl Scene<'_> {
