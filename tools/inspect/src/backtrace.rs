@@ -114,7 +114,7 @@ impl View<'_> {
     }
 
     /// The names and words of the variables that the head and the goals so far have made. Other slots hold leavings.
-    fn logic_slots(&self, frame: Frame) -> Option<Vec<(Word, Word)>> {
+    pub(crate) fn logic_slots(&self, frame: Frame) -> Option<Vec<(Word, Word)>> {
         let function = self.function_of(frame.function)?;
         let mut slots = self.named_slots(function);
         slots.retain(|&(name, _)| self.has_flag(name, "flag-logic"));

@@ -8,6 +8,7 @@ use elis_emulator::{Address, CONTROL_STORE_WORDS, Machine, Tag};
 
 use crate::events::Point;
 use crate::flow::Flow;
+use crate::moment::{Moment, moments};
 use crate::seams::SeamLayout;
 use crate::view::View;
 
@@ -34,6 +35,7 @@ pub struct Layout<'a> {
     /// The routines that look for a clause.
     pub(crate) searches: Vec<Address>,
     stages: Vec<Option<Stage>>,
+    pub(crate) moments: Vec<Option<Moment>>,
     pub(crate) frames: Option<FrameLayout>,
     pub(crate) seam: Option<SeamLayout>,
     flow: OnceLock<Flow>,
@@ -69,7 +71,7 @@ impl<'a> Layout<'a> {
         let primitives = named("primitive", 3).map(|(at, name)| (at, Point::Primitive(name)));
         let operand = |row| Some((address(row, 0)?, usize::try_from(row.number(1)?).ok()?));
         let calls = symbols.label("eval").zip(symbols.tag("call"));
-        Layout {
+        let layout = Layout {
             symbols,
             tag_names: std::array::from_fn(|tag| symbols.tag_name(Tag(tag as u8))),
             operators: named("operator", 1).chain(named("primitive", 2)).collect(),
@@ -84,12 +86,14 @@ impl<'a> Layout<'a> {
             stages: stages(symbols),
             frames: FrameLayout::new(symbols),
             seam: SeamLayout::new(symbols),
+            moments: Vec::new(),
             flow: OnceLock::new(),
-        }
+        };
+        Layout { moments: moments(&layout), ..layout }
     }
 
     pub fn view(&'a self, machine: &'a Machine) -> View<'a> {
-        View { layout: self, machine }
+        View { layout: self, machine, known_position: None }
     }
 
     /// The tag's name, which is empty if it has none.

@@ -9,6 +9,8 @@
 //! | a word | `print(word, limit)`, `tag_name`, `target`, `find_symbol`, `symbol_value` | |
 //! | the calls | `frames()`, `frame_name(frame)`, `call(frame) -> Call` | `backtrace_lines(limit)` |
 //! | the running form | `source(frame, width) -> Option<Source>`, `form() -> Option<String>` | |
+//! | the program's text | `is_programs`, `origin`, `chart -> Chart`, `running_node`, `locals` | |
+//! | its progress | `Layout::moment_points`; `moment`, `levels`, `starting`, `link_of` | |
 //! | the logic | `choices()`, `choice_count()`, `variables(frame)` | `choice_lines(limit)`, `variable_lines()` |
 //! | the stack | `stack_words(addresses) -> Vec<StackWord>`, highest first | `stack_lines(limit)` |
 //! | spills and processes | `spilled()`, `frames_of(segment)`, `stack_offset`, `process`, `process_number` | |
@@ -17,15 +19,19 @@
 
 mod backtrace;
 mod callee;
+mod chart;
 mod choices;
 mod code;
 mod events;
+mod extent;
 mod flow;
 mod frames;
 mod heap;
 mod layout;
 mod lines;
+mod locals;
 mod model;
+mod moment;
 mod names;
 mod position;
 mod pretty;
@@ -39,7 +45,10 @@ mod vocabulary;
 use elis_assembler::Microcode;
 use elis_emulator::{Address, Machine, Stop};
 
+pub use chart::{Chart, Origin, SourceFile, Spot};
 pub use layout::Layout;
+pub use locals::Local;
+pub use moment::{Levels, Link, Moment};
 pub use model::{Binding, Call, Choice, Collection, Event, Frame, Heap, Part, Source, SourceLine, StackWord, Zone};
 pub use seams::Segment;
 pub use view::View;

@@ -7,7 +7,6 @@
 use elis_emulator::{Address, Branch, Word};
 
 use crate::code::Code;
-use crate::events::Point;
 use crate::frames::before;
 use crate::layout::Stage;
 use crate::model::Frame;
@@ -23,17 +22,30 @@ pub(crate) enum Position {
     Calling(Vec<usize>),
 }
 
+/// The stack address of a return address, and the nodes that may be the one which waits there.
+type Wait = (usize, Vec<usize>);
+
 impl View<'_> {
     pub(crate) fn position(&self, frame: Frame, code: &Code) -> Position {
+        match self.known_position.filter(|&(address, node, _)| address == frame.address && node < code.nodes.len()) {
+            Some((_, node, true)) => Position::Calling(vec![node]),
+            Some((_, node, false)) => Position::Within(vec![node]),
+            None => self.infer(frame, code, &mut Vec::new()),
+        }
+    }
+
+    /// Each form in the frame that waits for an operand, from the outermost.
+    pub(crate) fn waits(&self, frame: Frame, code: &Code) -> Vec<Wait> {
+        let mut waits = Vec::new();
+        self.infer(frame, code, &mut waits);
+        waits
+    }
+
+    fn infer(&self, frame: Frame, code: &Code, waits: &mut Vec<Wait>) -> Position {
         let is_newest = frame.top == self.sp();
         let Some(segment) = self.segment_of(frame.address) else { return Position::Unknown };
         let stage = if is_newest { self.stage() } else { None };
-        let starting = match self.point().filter(|_| is_newest) {
-            Some(Point::Form) => self.register("form"),
-            Some(Point::Goal) => self.register("goals"),
-            _ => None,
-        };
-        if let Some(node) = starting.and_then(|word| code.find(word)) {
+        if let Some(node) = self.starting().filter(|_| is_newest).and_then(|word| code.find(word)) {
             return Position::Within(vec![node]);
         }
         match stage {
@@ -72,13 +84,13 @@ impl View<'_> {
             }
         };
         let above = floor + 1..=frame.top + usize::from(!is_newest);
-        let returns = above.filter_map(|at| Some((before(self.return_address(word(at)?)?), word(at - 1))));
-        let marks: Vec<_> = returns.chain(is_newest.then(|| (self.machine.address(), None))).collect();
-        if code.head.is_some() && marks.first().is_some_and(|&(at, _)| self.layout.stage(at) == Some(Stage::Head)) {
+        let returns = above.filter_map(|at| Some((before(self.return_address(word(at)?)?), word(at - 1), at)));
+        let marks: Vec<_> = returns.chain(is_newest.then(|| (self.machine.address(), None, 0))).collect();
+        if code.head.is_some() && marks.first().is_some_and(|&(at, ..)| self.layout.stage(at) == Some(Stage::Head)) {
             return Position::Head;
         }
         let among_goals = choice.is_some() || slots.is_some();
-        let found = self.narrow(code, open, &marks, among_goals && is_newest);
+        let found = self.narrow(code, open, &marks, among_goals && is_newest, waits);
         if found.is_empty() { Position::Unknown } else { Position::Within(found) }
     }
 
@@ -94,19 +106,20 @@ impl View<'_> {
         (self.word(first) == self.register("exit") && !self.is_clause(frame)).then_some(first)
     }
 
-    /// Follows the `marks`: each word that made a call, with the stack word under its return address, and then the word
-    /// that is running. The first belongs to one of the `open` nodes.
+    /// Follows the `marks`: each word that made a call, with the stack word under its return address and where that
+    /// address lies; and then the word that is running. The first belongs to one of the `open` nodes.
     fn narrow(
         &self,
         code: &Code,
         mut open: Vec<usize>,
-        marks: &[(Address, Option<Word>)],
+        marks: &[(Address, Option<Word>, usize)],
         by_goals: bool,
+        waits: &mut Vec<Wait>,
     ) -> Vec<usize> {
         let routine = |address| self.layout.symbols.routine_at(address).map(|routine| routine.start());
         let eval = self.layout.symbols.label("eval");
         let word_at = |address: Address| self.machine.control_store()[address].decode().ok();
-        let evaluates = |&(address, under): &(Address, Option<Word>)| {
+        let evaluates = |&(address, under, _): &(Address, Option<Word>, usize)| {
             under.filter(|_| {
                 word_at(address).is_some_and(|it| it.branch == Branch::CallDispatch && Some(it.next) == eval)
             })
@@ -149,6 +162,7 @@ impl View<'_> {
             } else if self.kind(under) == "nil" {
                 fitting.retain(|&node| !code.nodes[node].is_step || operand(node).is_some());
             }
+            waits.push((mark.2, fitting.clone()));
             (found, open) = (vec![], vec![]);
             for node in fitting {
                 let exact = operand(node).map(|cell| code.find(cell.car));

@@ -36,10 +36,6 @@ impl Part {
         Part { width: open.width() + inside + close.len(), word, open, parts, close }
     }
 
-    pub fn occurrences(&self, word: Word) -> usize {
-        usize::from(self.word == Some(word)) + self.parts.iter().map(|part| part.occurrences(word)).sum::<usize>()
-    }
-
     pub fn lines(&self, width: usize, mark: Option<Word>) -> Vec<SourceLine> {
         let mut page = Page { lines: vec![], line: SourceLine::default(), column: 0, width, mark, marking: false };
         page.part(self, 0);

@@ -1,10 +1,7 @@
 //! The form or goal being run, inside the text that the user wrote.
 
-use std::collections::HashMap;
-
 use elis_emulator::Word;
 
-use crate::code::Code;
 use crate::events::Point;
 use crate::model::{Frame, Source};
 use crate::position::Position;
@@ -12,8 +9,6 @@ use crate::pretty::Part;
 use crate::view::View;
 
 const FORM_LIMIT: usize = 200;
-/// The most entries that are read of a function's map from code to text.
-const SOURCES_LIMIT: usize = 100_000;
 
 impl View<'_> {
     /// The text of a frame's function or clause, indented for `width` columns. The mark is on the smallest form or goal
@@ -49,20 +44,20 @@ impl View<'_> {
             let opening = if name == "lambda" { vec![name] } else { vec!["defun".into(), name] };
             parts.splice(..0, opening.into_iter().map(Part::atom));
         }
-        let typed = (self.frame_name(frame) == "lambda").then(|| self.typed_form(text)).flatten();
-        let whole = typed.unwrap_or_else(|| Part::list(parts));
-        let is_mapped = is_clause || self.cons(self.field(function, "function-sources")?).is_some();
-        let code = if is_mapped { self.code(function, is_clause) } else { None };
-        let mark = code.and_then(|code| match self.position(frame, &code) {
-            Position::Unknown => None,
-            Position::Head => Some(first),
-            Position::Within(nodes) | Position::Calling(nodes) => self.common_text(function, &code, &nodes, &whole),
-        });
+        let typed = self.typed_form(text).filter(|_| self.frame_name(frame) == "lambda");
+        let whole = typed.and_then(|list| self.parts(list).pop()).unwrap_or_else(|| Part::list(parts));
+        let chart = self.chart(function);
+        let mark = match chart.as_ref().and_then(|chart| chart.text(self.running_node(frame, chart)?)) {
+            None if is_clause => {
+                self.code(function, true).filter(|code| matches!(self.position(frame, code), Position::Head)).map(|_| first)
+            }
+            mark => mark,
+        };
         Some((whole, mark))
     }
 
-    /// The form that was typed, if this is the text of the function that `eval` or `debug` wrapped around it.
-    fn typed_form(&self, text: Word) -> Option<Part> {
+    /// A list of the form that was typed, if this is the text of the function that `eval` or `debug` wrapped around it.
+    pub(crate) fn typed_form(&self, text: Word) -> Option<Word> {
         // The list of the one form that follows these words.
         let after = |list: Word, opening: &[&str]| {
             let rest = opening.iter().try_fold(list, |list, &name| {
@@ -73,25 +68,6 @@ impl View<'_> {
         let inside = |list: Word, opening: &[&str]| after(self.cons(list)?.car, opening);
         let evaluated = inside(after(text, &["nil"])?, &["progn"])?;
         let debugged = inside(evaluated, &["let", "nil"]).and_then(|body| inside(body, &["debugging"]));
-        self.parts(debugged.unwrap_or(evaluated)).pop()
-    }
-
-    /// The innermost text that holds all the nodes, and stands just once in `whole`. A macro's own forms never do.
-    fn common_text(&self, function: Word, code: &Code, nodes: &[usize], whole: &Part) -> Option<Word> {
-        let mut texts: HashMap<Word, Vec<Word>> = HashMap::new();
-        let entries = self.cells(self.field(function, "function-sources")?).take(SOURCES_LIMIT);
-        for entry in entries.filter_map(|cell| self.cons(cell.car)) {
-            // The first release's entries have no variables after their text.
-            let rest = self.constant("place-column-bits").and(self.cons(entry.cdr));
-            texts.entry(entry.car).or_default().push(rest.map_or(entry.cdr, |rest| rest.car));
-        }
-        // The map is newest first, and a form is entered in it after its expansion.
-        let around = |node| {
-            code.outwards(node).filter_map(|at| texts.get(&code.nodes[at].word)).flat_map(|all| all.iter().rev())
-        };
-        let (&first, others) = nodes.split_first()?;
-        let mut common =
-            around(first).filter(|&text| others.iter().all(|&node| around(node).any(|other| other == text)));
-        common.find(|&&text| whole.occurrences(text) == 1).copied()
+        Some(debugged.unwrap_or(evaluated))
     }
 }

@@ -11,6 +11,8 @@ use crate::layout::Layout;
 pub struct View<'a> {
     pub(crate) layout: &'a Layout<'a>,
     pub(crate) machine: &'a Machine,
+    /// A frame's address, its node, and whether that is finished, where the past has shown what the stack does not.
+    pub(crate) known_position: Option<(usize, usize, bool)>,
 }
 
 impl<'a> View<'a> {

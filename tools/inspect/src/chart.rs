@@ -1,0 +1,228 @@
+//! A function's resolved code beside the text that the user wrote, and where that text lies in its file.
+
+use std::collections::{HashMap, HashSet};
+
+use elis_emulator::Word;
+
+use crate::code::Code;
+use crate::events::Point;
+use crate::model::Frame;
+use crate::position::Position;
+use crate::view::View;
+
+/// The most entries that are read of a function's map from code to text, of its notes, and of its text's cells.
+const ENTRY_LIMIT: usize = 100_000;
+const PATH_LIMIT: usize = 4096;
+
+/// A line from 1, and a column in characters from 0.
+pub type Spot = (usize, usize);
+
+/// The top-level form or clause from which some code was read.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Origin {
+    pub file: SourceFile,
+    pub line: usize,
+    /// Where each list, head or goal of it starts.
+    pub(crate) notes: HashMap<Word, Spot>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SourceFile {
+    /// A program's, by the path that was loaded.
+    Path(String),
+    /// One of the system's own, by its line in the carried file `places`, from 0.
+    System(usize),
+}
+
+impl Origin {
+    /// Where each list, head or goal of it starts, in no order.
+    pub fn spots(&self) -> impl Iterator<Item = Spot> {
+        self.notes.values().copied()
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+struct Written {
+    /// The texts in the program that became this node, innermost first.
+    texts: Vec<Word>,
+    /// The node that starts the innermost written form or goal to which this one belongs.
+    start: Option<usize>,
+    /// The list of the Lisp variables that are in scope.
+    visible: Option<Word>,
+}
+
+/// The forms and goals of one function or clause of a program. A node is a number, which a collection leaves as it is;
+/// the chart itself holds addresses, and is good only until then.
+pub struct Chart {
+    pub(crate) code: Code,
+    written: Vec<Written>,
+    pub origin: Option<Origin>,
+    /// Where the lambda list or the head starts.
+    heading: Option<Spot>,
+}
+
+impl Chart {
+    /// The node that this word is.
+    pub fn node(&self, word: Word) -> Option<usize> {
+        self.code.find(word)
+    }
+
+    /// The node that starts the innermost form or goal, as the user wrote it, that this node is a part of.
+    pub fn start_of(&self, node: usize) -> Option<usize> {
+        self.written.get(node)?.start
+    }
+
+    /// The written forms and goals that hold the node, from the innermost, which may be itself.
+    pub fn around(&self, node: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(self.start_of(node), |&at| self.start_of(self.code.nodes[at].parent?))
+    }
+
+    pub fn is_goal(&self, node: usize) -> bool {
+        self.code.nodes[node].is_step
+    }
+
+    pub fn spot(&self, node: usize) -> Option<Spot> {
+        self.spots(node).next()
+    }
+
+    fn spots(&self, node: usize) -> impl Iterator<Item = Spot> {
+        self.written[node].texts.iter().filter_map(|text| self.origin.as_ref()?.notes.get(text).copied())
+    }
+
+    pub(crate) fn text(&self, node: usize) -> Option<Word> {
+        self.written[node].texts.first().copied()
+    }
+
+    pub(crate) fn visible(&self, node: usize) -> Option<Word> {
+        self.code.outwards(node).find_map(|at| self.written[at].visible)
+    }
+
+    /// Where the definition's heading starts.
+    pub fn heading(&self) -> Option<Spot> {
+        self.heading
+    }
+
+    /// Each node that starts a form or goal, with where that is written. A macro may make two of one text.
+    pub fn starts(&self) -> impl Iterator<Item = (Spot, usize)> {
+        let starts = (0..self.written.len()).filter(|&node| self.written[node].start == Some(node));
+        starts.flat_map(|node| self.spots(node).map(move |spot| (spot, node)))
+    }
+
+    /// The innermost written form that holds all these nodes.
+    pub(crate) fn holding(&self, nodes: &[usize]) -> Option<usize> {
+        let (&first, others) = nodes.split_first()?;
+        let is_in = |node: usize, start: usize| self.around(node).any(|other| self.text(other) == self.text(start));
+        self.around(first).find(|&start| others.iter().all(|&node| is_in(node, start)))
+    }
+}
+
+impl View<'_> {
+    /// Whether the frame runs a program's own code, and not the system's.
+    pub fn is_programs(&self, frame: Frame) -> bool {
+        let kept = |function, field| self.field(function, field).is_some_and(|word| self.kind(word) == "cons");
+        self.function_of(frame.function).is_some_and(|it| kept(it, "function-sources") || kept(it, "function-variables"))
+    }
+
+    /// Where a function or clause was defined.
+    pub fn origin(&self, function: Word) -> Option<Origin> {
+        let sources = self.field(self.function_of(function)?, "function-sources")?;
+        let split = |word: Word, bits| {
+            let bits = self.constant(bits).filter(|_| self.kind(word) == "fixnum")?;
+            Some((word.datum() as usize >> bits, word.datum() as usize % (1 << bits)))
+        };
+        if let Some((file, line)) = split(sources, "place-line-bits") {
+            return Some(Origin { file: SourceFile::System(file), line, notes: HashMap::new() });
+        }
+        let (path, line, notes) = self.origin_parts(self.cons(sources)?.car)?;
+        let note = |note: Word| {
+            let note = self.cons(note)?;
+            split(note.cdr, "place-column-bits").map(|(down, column)| (note.car, (line + down, column)))
+        };
+        let notes = self.cells(notes).take(ENTRY_LIMIT).filter_map(|cell| note(cell.car)).collect();
+        Some(Origin { file: SourceFile::Path(path), line, notes })
+    }
+
+    /// The path, the line and the list of notes.
+    pub(crate) fn origin_parts(&self, origin: Word) -> Option<(String, usize, Word)> {
+        let first = self.cons(origin)?;
+        let (path, second) = (self.text(first.car, PATH_LIMIT)?, self.cons(first.cdr)?);
+        Some((path, second.car.datum() as usize, second.cdr))
+    }
+
+    /// Each function and clause that was read from a program's file, with that file's path and the line of its
+    /// definition. It reads all the memory that is in use, and so meets some that are dead.
+    pub fn definitions(&self) -> impl Iterator<Item = (Word, String, usize)> {
+        let (symbols, memory) = (self.layout.symbols, self.machine.memory());
+        let tags = symbols.tag("code-header").zip(symbols.tag("function"));
+        let cells = 0..self.register("free").filter(|_| self.phase().is_none()).map_or(0, Word::datum);
+        cells.filter_map(move |address| {
+            let (_, tag) = tags.filter(|&(header, _)| memory.read(address).car.tag() == header)?;
+            let function = Word::new(tag, address);
+            let (path, line, _) = self.origin_parts(self.cons(self.field(function, "function-sources")?)?.car)?;
+            Some((function, path, line))
+        })
+    }
+
+    /// `None` unless the function or clause is a program's, is resolved, and lies still.
+    pub fn chart(&self, function: Word) -> Option<Chart> {
+        let function = self.function_of(function)?;
+        let sources = self.field(function, "function-sources").filter(|&list| self.kind(list) == "cons")?;
+        let is_clause = self.kind(self.field(function, "function-positional")?) == "symbol";
+        let (code, origin) = (self.code(function, is_clause)?, self.origin(function));
+        let text = self.field(function, "function-text")?;
+        let typed = if origin.is_none() { self.conses_of(self.typed_form(text).unwrap_or(text)) } else { HashSet::new() };
+        let is_written = |text| typed.contains(&text) || origin.as_ref().is_some_and(|it| it.notes.contains_key(&text));
+
+        // The map is newest first, and a form is entered in it after its expansion.
+        let mut written = vec![Written::default(); code.nodes.len()];
+        let has_scopes = self.constant("place-column-bits").is_some();
+        for entry in self.cells(sources).take(ENTRY_LIMIT).filter_map(|cell| self.cons(cell.car)) {
+            let Some(node) = code.find(entry.car) else { continue };
+            let parts = self.cons(entry.cdr).filter(|_| has_scopes);
+            let (text, is_step) = (parts.map_or(entry.cdr, |parts| parts.car), code.nodes[node].is_step);
+            if is_step || is_written(text) {
+                written[node].texts.insert(0, text);
+            }
+            written[node].visible = parts.filter(|_| !is_step).map(|parts| parts.cdr);
+        }
+        for node in 0..written.len() {
+            written[node].start = self.start_of(&code, &written, node);
+        }
+        let heading = origin.as_ref().and_then(|origin| origin.notes.get(&self.cons(text)?.car).copied());
+        Some(Chart { code, written, origin, heading })
+    }
+
+    /// A goal may take several steps, and one of them may evaluate its text as a form. It starts at the first.
+    fn start_of(&self, code: &Code, written: &[Written], node: usize) -> Option<usize> {
+        let outer = code.nodes[node].parent.and_then(|parent| written[parent].start);
+        let Some(text) = written[node].texts.last() else { return outer };
+        let back = |&at: &usize| code.nodes[at].previous.or(code.nodes[at].parent);
+        let earlier = std::iter::successors(back(&node), back).find(|&at| !written[at].texts.is_empty());
+        let begun = earlier.and_then(|at| written[at].start).filter(|&start| written[start].texts.contains(text));
+        let is_event = !code.nodes[node].is_step || self.layout.events.get(&code.nodes[node].entry) == Some(&Point::Goal);
+        begun.or(is_event.then_some(node)).or(outer)
+    }
+
+    fn conses_of(&self, text: Word) -> HashSet<Word> {
+        let (mut found, mut waiting) = (HashSet::new(), vec![text]);
+        while let Some(word) = waiting.pop().filter(|_| found.len() < ENTRY_LIMIT) {
+            waiting.extend(self.cons(word).filter(|_| found.insert(word)).into_iter().flat_map(|it| [it.car, it.cdr]));
+        }
+        found
+    }
+
+    /// The nodes that a frame may be at, or inside.
+    pub fn nodes_at(&self, frame: Frame, chart: &Chart) -> Vec<usize> {
+        match self.position(frame, &chart.code) {
+            Position::Within(nodes) | Position::Calling(nodes) => nodes,
+            Position::Head | Position::Unknown => Vec::new(),
+        }
+    }
+
+    /// The smallest written form or goal that is certain to be running, or in an outer frame to be waiting.
+    pub fn running_node(&self, frame: Frame, chart: &Chart) -> Option<usize> {
+        chart.holding(&self.nodes_at(frame, chart))
+    }
+}

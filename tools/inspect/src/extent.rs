@@ -1,0 +1,37 @@
+//! Where a form ends in a file's text.
+
+use crate::model::Frame;
+use crate::view::View;
+
+impl View<'_> {
+    /// The byte after the form or goal that starts at `start` in the text of the frame's file.
+    pub fn extent(&self, _frame: Frame, text: &str, start: usize) -> usize {
+        form_end(text, start)
+    }
+}
+
+/// The byte after the Lisp form that starts at `start`, or the end of the text if it is not closed.
+fn form_end(text: &str, start: usize) -> usize {
+    let (bytes, mut at, mut depth) = (text.as_bytes(), start, 0_usize);
+    let after = |from: usize, end: &str| text.get(from..).and_then(|rest| rest.find(end)).map(|it| from + it + end.len());
+    while let Some(&byte) = bytes.get(at) {
+        at += 1;
+        match byte {
+            b'\\' => at += 1,
+            b'(' => depth += 1,
+            b')' if depth <= 1 => return if depth == 0 { at - 1 } else { at },
+            b')' => depth -= 1,
+            b';' => at = after(at, "\n").unwrap_or(text.len()),
+            b'#' if bytes.get(at) == Some(&b'|') => at = after(at + 1, "|#").unwrap_or(text.len()),
+            b'"' | b'|' => {
+                while bytes.get(at).is_some_and(|&other| other != byte) {
+                    at += if bytes[at] == b'\\' { 2 } else { 1 };
+                }
+                at += 1;
+            }
+            _ if depth == 0 && byte.is_ascii_whitespace() => return at - 1,
+            _ => {}
+        }
+    }
+    text.len()
+}

@@ -1,0 +1,176 @@
+//! What following a program form by form needs to know of the machine, cheaply enough to ask at each one.
+
+use elis_emulator::{Address, CONTROL_STORE_WORDS, Word};
+
+use crate::chart::{Chart, Spot};
+use crate::events::Point;
+use crate::layout::{Layout, Stage};
+use crate::model::{Event, Frame};
+use crate::view::View;
+
+/// What the next microinstruction begins.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Moment {
+    /// A compound form of resolved code.
+    Form,
+    /// One of plain text.
+    Text,
+    /// One step in a chain of goals.
+    Step,
+    /// A function's body.
+    Enter,
+    /// The return from it.
+    Leave,
+    /// The call of a relation, whose arguments are ready.
+    Relation,
+    /// The try of one clause's head.
+    Try,
+    /// The return from a clause.
+    Succeed,
+    Fail,
+    Trap,
+    /// The stack is being cut back.
+    Exit,
+}
+
+const ROUTINES: [(&str, Moment); 3] = [("leave", Moment::Leave), ("try-entry", Moment::Try), ("leave-clause", Moment::Succeed)];
+
+/// The moment at each microaddress.
+pub(crate) fn moments(layout: &Layout<'_>) -> Vec<Option<Moment>> {
+    let moment = |address: Address| match layout.events.get(&address) {
+        Some(Point::Form) => Some(Moment::Form),
+        Some(Point::Text) => Some(Moment::Text),
+        Some(Point::Function) => Some(Moment::Enter),
+        Some(Point::Relation) => Some(Moment::Relation),
+        Some(Point::Other(Event::Backtrack)) => Some(Moment::Fail),
+        Some(Point::Other(Event::Trap)) => Some(Moment::Trap),
+        _ => (layout.stage(address) == Some(Stage::Leaving)).then_some(Moment::Exit),
+    };
+    let mut moments: Vec<_> = (0..CONTROL_STORE_WORDS as u32).map(Address::new).map(moment).collect();
+    let routines = ROUTINES.into_iter().filter_map(|(name, moment)| Some((layout.symbols.label(name)?, moment)));
+    for (address, moment) in routines.chain(layout.steps.iter().map(|&step| (step, Moment::Step))) {
+        moments[address.index()] = Some(moment);
+    }
+    moments
+}
+
+impl Layout<'_> {
+    /// Where the machine is at one of the moments that `is_wanted`.
+    pub fn moment_points(&self, is_wanted: impl Fn(Moment) -> bool) -> Vec<Address> {
+        let all = (0..).map(Address::new).zip(&self.moments);
+        all.filter(|(_, moment)| moment.is_some_and(&is_wanted)).map(|(address, _)| address).collect()
+    }
+}
+
+/// The registers that address the stack, as virtual addresses, which a spill does not change.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Levels {
+    pub process: u32,
+    pub sp: u32,
+    pub fp: u32,
+    pub choice: u32,
+}
+
+/// Where a form's value goes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Link {
+    /// It is its function's.
+    Tail,
+    /// To the return address that lies at this virtual address.
+    Return(u32, Address),
+}
+
+impl<'a> View<'a> {
+    pub fn moment(&self) -> Option<Moment> {
+        self.layout.moments[self.machine.address().index()]
+    }
+
+    pub fn levels(&self) -> Levels {
+        let offset = self.stack_offset();
+        let at = |name| offset + self.register(name).map_or(0, Word::datum);
+        let process = self.process_number().unwrap_or(0);
+        Levels { process, sp: offset + self.sp() as u32, fp: at("fp"), choice: at("choice") }
+    }
+
+    /// The virtual address of a frame, or of any word on the stack or spilled.
+    pub fn virtual_address(&self, address: usize) -> Option<u32> {
+        let shift = self.segment_of(address)?.shift;
+        let offset = self.layout.seam.map_or(Some(0), |seam| Some(self.word(shift + seam.offset)?.datum()))?;
+        Some(offset + (address - shift) as u32)
+    }
+
+    /// The frame that `fp` addresses, at a moment when that is a whole one.
+    pub fn running_frame(&self) -> Option<Frame> {
+        let layout = self.layout.frames?;
+        let address = self.machine.register(layout.pointer).datum() as usize;
+        Some(Frame { address, function: self.word(address.checked_add_signed(layout.function)?)?, top: self.sp() })
+    }
+
+    /// The form or step that starts now, as code; or as text, if it is plain.
+    pub fn starting(&self) -> Option<Word> {
+        match self.moment()? {
+            Moment::Form => self.register("form"),
+            Moment::Text => self.register("value"),
+            Moment::Step => self.register("goals"),
+            _ => None,
+        }
+    }
+
+    /// The file and the place of the plain text that starts now, if it is part of what is being loaded.
+    pub fn loading_spot(&self, origin_symbol: Word) -> Option<(String, Spot)> {
+        let (text, bits) = (self.starting()?, self.constant("place-column-bits")?);
+        let (path, line, notes) = self.origin_parts(self.symbol_value(origin_symbol)?)?;
+        let mut notes = self.cells(notes).take(usize::from(u16::MAX)).filter_map(|cell| self.cons(cell.car));
+        let place = notes.find(|note| note.car == text)?.cdr.datum() as usize;
+        Some((path, (line + (place >> bits), place % (1 << bits))))
+    }
+
+    /// That of the form that starts now.
+    pub fn starting_link(&self) -> Option<Link> {
+        self.link_at(self.sp())
+    }
+
+    /// That of a form that is under way in the frame.
+    pub fn link_of(&self, frame: Frame, chart: &Chart, node: usize) -> Option<Link> {
+        let outer: Vec<usize> = chart.code.outwards(node).skip(1).collect();
+        let waits = self.waits(frame, &chart.code).into_iter().rfind(|(_, at)| at.iter().any(|it| outer.contains(it)));
+        waits.map_or(Some(Link::Tail), |(address, _)| self.link_at(address))
+    }
+
+    fn link_at(&self, address: usize) -> Option<Link> {
+        let word = self.word(address)?;
+        if Some(word) == self.register("exit") {
+            return Some(Link::Tail);
+        }
+        Some(Link::Return(self.virtual_address(address)?, self.return_address(word)?))
+    }
+
+    /// The virtual addresses of a clause's caller, and of the choice point that was newest at its call.
+    pub fn clause_levels(&self, frame: Frame) -> Option<(u32, u32)> {
+        let caller = self.frames().skip_while(|&other| other != frame).nth(1)?;
+        let base = self.virtual_address(frame.address)? - (frame.address - self.segment_of(frame.address)?.shift) as u32;
+        Some((self.virtual_address(caller.address)?, base + self.stack_word(frame.address, "frame-cut")?.datum()))
+    }
+
+    /// At [`Moment::Relation`], whether this is its clause's last goal.
+    pub fn is_last_call(&self) -> bool {
+        self.register("goals").is_some_and(|goals| self.kind(goals) == "nil")
+    }
+
+    /// At [`Moment::Fail`], whether the frame at `fp` has another clause to try.
+    pub fn has_alternative(&self) -> bool {
+        self.register("alternative").is_some_and(|entry| self.kind(entry) != "nil")
+    }
+
+    pub fn collections(&self) -> u32 {
+        self.known("collections-symbol").unwrap_or(0)
+    }
+
+    /// The same view, given that the frame at this address is at this node, and whether it has finished that.
+    pub fn knowing(self, frame: usize, node: usize, is_finished: bool) -> View<'a> {
+        View { known_position: Some((frame, node, is_finished)), ..self }
+    }
+}
