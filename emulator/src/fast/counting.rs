@@ -13,6 +13,7 @@ use crate::control_store::{AddressSet, ControlStore};
 use crate::cycle::Cycle;
 use crate::engine::{Engine, EngineKind};
 use crate::events::Events;
+use crate::fields::Branch;
 use crate::machine::Machine;
 use crate::state::{Core, Port};
 use crate::tally::{Count, Tally};
@@ -30,9 +31,13 @@ pub(super) struct Meter {
 
 impl Meter {
     /// Takes note of a word's handler and sequencer, and puts the meter's in their place.
-    pub(super) fn wrap(&mut self, address: Address, op: &mut Op) {
+    pub(super) fn wrap(&mut self, address: Address, branch: Branch, op: &mut Op) {
         self.handlers[address.index()] = (op.handler, op.sequencer);
-        (op.handler, op.sequencer) = (count, count_branch);
+        op.handler = count;
+        // A handler for any test may go to the sequencer of a word that has no branch.
+        if branch != Branch::None {
+            op.sequencer = count_branch;
+        }
     }
 
     /// Charges the running word with the cycles up to `now`. If there are none, it was left to the reference.

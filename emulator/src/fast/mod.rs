@@ -69,7 +69,7 @@ impl Engine for Fast {
             if op.status == Status::Undecoded {
                 *op = if self.stops.contains(address) { Op::DECLINED } else { Op::decode(self.store[address]) };
                 if let Some(meter) = &mut self.program.meter {
-                    meter.wrap(address, op);
+                    meter.wrap(address, self.store[address].branch(), op);
                 }
             }
             self.program.deadline = deadline.min(start + CHAIN).0;
