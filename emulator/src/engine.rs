@@ -7,6 +7,7 @@ use crate::control_store::{AddressSet, ControlStore};
 use crate::cycle::Cycle;
 use crate::fast::Fast;
 use crate::front_end::FrontEnd;
+use crate::guards::Guards;
 use crate::machine::{Machine, Stop};
 use crate::state::Core;
 use crate::word::{Address, Cycles};
@@ -19,6 +20,11 @@ use crate::word::{Address, Cycles};
 pub trait Engine {
     /// Learns the words and the stop addresses that hold until this is next called.
     fn prepare(&mut self, store: &ControlStore, stops: &AddressSet);
+
+    /// Asks it, until this is next called, to begin no word that will write a guarded place. Returns whether it agrees.
+    fn guard(&mut self, _guards: &Guards) -> bool {
+        false
+    }
 
     /// Runs any number of whole words, each with its stalls, exactly as the reference would.
     ///

@@ -16,6 +16,7 @@ mod events;
 mod fast;
 mod fields;
 mod front_end;
+mod guards;
 mod interrupt;
 mod latency;
 mod machine;
@@ -40,6 +41,7 @@ pub use fields::{
     AddressSource, AluOp, Branch, Condition, Destination, MemoryOp, Operand, Pointer, StackMode, StackPointer,
 };
 pub use front_end::{Answer, Channel, DraftRequest, FrontEnd, OpenMode, Request, Unplugged, WaitRequest};
+pub use guards::Guards;
 pub use latency::Latency;
 pub use machine::{Counters, Fault, Machine, Stop};
 pub use memory::{Memory, MemoryError};

@@ -39,7 +39,7 @@ pub(super) mod test {
 }
 
 #[inline(always)]
-fn op_at(program: &Program, address: usize) -> &Op {
+pub(super) fn op_at(program: &Program, address: usize) -> &Op {
     &program.ops[address % CONTROL_STORE_WORDS]
 }
 
@@ -60,7 +60,7 @@ pub(super) fn leave(core: &mut Core, _: &Program, address: usize, now: u64, _: u
 }
 
 #[inline(always)]
-fn read(core: &Core, source: Source, stack_word: u32) -> Word {
+pub(super) fn read(core: &Core, source: Source, stack_word: u32) -> Word {
     Word(core.file[usize::from(source.slot)].0 | source.constant | stack_word & i32::from(source.from_stack) as u32)
 }
 

@@ -4,16 +4,19 @@
 //! words of its shape. Each handler ends by calling the next word's, which the compiler makes a jump.
 
 mod counting;
+mod guarding;
 mod handlers;
 mod op;
 
 use crate::CONTROL_STORE_WORDS;
 use crate::control_store::{AddressSet, ControlStore};
 use crate::engine::Engine;
+use crate::guards::Guards;
 use crate::state::Core;
 use crate::word::Cycles;
 pub use counting::Counting;
 use counting::Meter;
+use guarding::Guard;
 use op::{Op, Status};
 
 /// The most cycles in one chain of handlers. It bounds the host's stack in a build that keeps the calls as calls.
@@ -27,6 +30,7 @@ struct Program {
     ops: Box<[Op; CONTROL_STORE_WORDS]>,
     /// Only a [`Counting`] engine has one.
     meter: Option<Meter>,
+    guard: Guard,
 }
 
 /// The engine that decodes each word once.
@@ -40,7 +44,7 @@ impl Fast {
     pub fn new() -> Fast {
         let ops: Box<[Op]> = std::iter::repeat_with(|| Op::UNDECODED).take(CONTROL_STORE_WORDS).collect();
         let Ok(ops) = ops.try_into() else { unreachable!("there is an op for each word") };
-        let program = Program { deadline: 0, ops, meter: None };
+        let program = Program { deadline: 0, ops, meter: None, guard: Guard::default() };
         Fast { program, store: ControlStore::default(), stops: AddressSet::default() }
     }
 }
@@ -60,6 +64,14 @@ impl Engine for Fast {
         self.stops.clone_from(stops);
     }
 
+    fn guard(&mut self, guards: &Guards) -> bool {
+        if *guards != self.program.guard.places {
+            self.program.guard.places.clone_from(guards);
+            self.program.ops.fill(Op::UNDECODED);
+        }
+        true
+    }
+
     fn advance(&mut self, core: &mut Core, limit: Cycles) {
         // A word that begins before this ends by the limit, however long it stalls.
         let deadline = limit - (core.memory.latency().cycles() - Cycles(1));
@@ -68,6 +80,7 @@ impl Engine for Fast {
             let op = &mut self.program.ops[address.index()];
             if op.status == Status::Undecoded {
                 *op = if self.stops.contains(address) { Op::DECLINED } else { Op::decode(self.store[address]) };
+                self.program.guard.wrap(address, self.store[address], op);
                 if let Some(meter) = &mut self.program.meter {
                     meter.wrap(address, self.store[address].branch(), op);
                 }

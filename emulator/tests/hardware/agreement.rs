@@ -247,6 +247,30 @@ proptest! {
     ) {
         Pair::translating(&start.machine(), patience).take_turns(turns)?;
     }
+
+    /// The guards are on places that the run is known to write, and change once the engines have learnt the words.
+    #[test]
+    fn engines_leave_each_guarded_write_to_the_reference(start in starts(words()), pick in any::<usize>()) {
+        let start = start.machine();
+        let run = |engine: &mut dyn Engine| {
+            let (mut machine, mut writes) = (start.clone(), Vec::new());
+            machine.run_observed(engine, &mut Script::default(), Cycles(1500), &AddressSet::default(), |_, cycle| {
+                writes.extend(cycle.into_iter().flat_map(|cycle| cycle.writes().map(|place| (cycle.number, place))));
+                false
+            });
+            writes.retain(|(_, place)| place.slot().is_none());
+            (machine, writes)
+        };
+        let (expected, all) = run(&mut Step);
+        let guarded: Vec<Place> = all.iter().cycle().skip(pick % 500).step_by(7).take(4).map(|it| it.1).collect();
+        for engine in [&mut Fast::new() as &mut dyn Engine, &mut Translator::new(0)] {
+            run(engine);
+            prop_assert!(engine.guard(&guarded.iter().copied().collect()));
+            let (machine, seen) = run(engine);
+            prop_assert!(all.iter().filter(|write| guarded.contains(&write.1)).all(|write| seen.contains(write)));
+            prop_assert_eq!(&machine, &expected);
+        }
+    }
 }
 
 #[test]

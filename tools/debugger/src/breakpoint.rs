@@ -3,8 +3,8 @@
 use std::fmt;
 
 use elis_emulator::{
-    Address, AddressSet, AluOp, ControlStore, Cycle, Cycles, Destination, Instruction, Machine, MemoryOp, Place,
-    Pointer, StackMode, Word,
+    Address, AddressSet, AluOp, ControlStore, Cycle, Cycles, Destination, Guards, Instruction, Machine, MemoryOp,
+    Place, Pointer, StackMode, Word,
 };
 use elis_inspect::{Event, Layout, locate};
 
@@ -90,12 +90,27 @@ impl Breakpoints {
         Ok(())
     }
 
-    /// Every word at which one may be met. `patched` are the words that the store does not always hold as it does now.
-    pub fn watched(&self, layout: &Layout<'_>, store: &ControlStore, patched: &[Address]) -> AddressSet {
+    /// The stack words and cells that are watched.
+    pub fn guards(&self) -> Guards {
+        let places =
+            self.all.iter().filter_map(|it| if let Trigger::Write(places) = &it.trigger { Some(places) } else { None });
+        places.flatten().copied().collect()
+    }
+
+    /// Every word at which one may be met, but for the writes that an engine with [`Self::guards`] finds, if there is
+    /// one. `patched` are the words that the store does not always hold as it does now.
+    pub fn watched(
+        &self,
+        layout: &Layout<'_>,
+        store: &ControlStore,
+        patched: &[Address],
+        is_guarded: bool,
+    ) -> AddressSet {
         let words = |breakpoint: &Breakpoint| match &breakpoint.trigger {
             Trigger::At(addresses) | Trigger::Switch(addresses) => addresses.clone(),
             Trigger::Call(name) => layout.call_points(name),
             Trigger::Event(event) => layout.event_points(*event),
+            Trigger::Write(places) if is_guarded && places.iter().all(|place| place.slot().is_none()) => Vec::new(),
             Trigger::Write(places) => {
                 let mut writers = words_that(store, |word| places.iter().any(|&place| may_write(word, place)));
                 writers.extend(patched);

@@ -91,8 +91,15 @@ impl Session {
         }
     }
 
-    pub(crate) fn watched(&self) -> AddressSet {
-        self.breakpoints.watched(self.program.layout(), self.machine.control_store(), &self.history.patched())
+    /// Tells the session's engine of the watched places, and gives the words at which it must stop besides.
+    pub(crate) fn watched(&mut self) -> AddressSet {
+        let is_guarded = self.engine.guard(&self.breakpoints.guards());
+        self.breakpoints.watched(
+            self.program.layout(),
+            self.machine.control_store(),
+            &self.history.patched(),
+            is_guarded,
+        )
     }
 
     /// The slice, shortened if many words must be looked at.

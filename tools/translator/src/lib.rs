@@ -16,7 +16,7 @@ mod trace;
 
 use std::collections::HashMap;
 
-use elis_emulator::{Address, AddressSet, ControlStore, Core, Cycles, Engine, EngineKind, Fast, Latency};
+use elis_emulator::{Address, AddressSet, ControlStore, Core, Cycles, Engine, EngineKind, Fast, Guards, Latency};
 
 use crate::native::Native;
 use crate::site::Site;
@@ -41,6 +41,7 @@ pub struct Translator {
     patience: u32,
     store: ControlStore,
     stops: AddressSet,
+    guards: Guards,
     plain: Fast,
     heat: Vec<u32>,
     stage: Stage,
@@ -68,8 +69,16 @@ impl Translator {
 
     /// With a patience of 0, every word is translated as it is reached.
     pub fn new(patience: u32) -> Translator {
-        let (store, stops) = Default::default();
-        Translator { patience, store, stops, plain: Fast::new(), heat: vec![0; Site::COUNT], stage: Stage::Cold }
+        let (store, stops, guards) = Default::default();
+        Translator {
+            patience,
+            store,
+            stops,
+            guards,
+            plain: Fast::new(),
+            heat: vec![0; Site::COUNT],
+            stage: Stage::Cold,
+        }
     }
 
     /// How many translations are in use.
@@ -99,7 +108,8 @@ impl Translator {
                 .map(|native| Box::new(Translations { native, sources: HashMap::new(), seeking: Fast::new() })),
         };
         let Some(mut warm) = warm else { return };
-        if warm.native.install(&trace).is_some() {
+        if warm.native.install(&trace, &self.guards).is_some() {
+            warm.seeking.guard(&self.guards);
             warm.sources.insert(site, trace.steps.iter().map(|step| step.site.address).collect());
             warm.prepare(&self.store, &self.stops);
             self.stage = Stage::Warm(warm);
@@ -125,6 +135,15 @@ impl Engine for Translator {
             outdated.for_each(|(site, _)| warm.native.remove(site));
             warm.prepare(store, stops);
         }
+    }
+
+    /// Translations have the guards built in, so others need new ones.
+    fn guard(&mut self, guards: &Guards) -> bool {
+        if *guards != self.guards && matches!(self.stage, Stage::Warm(_)) {
+            self.stage = Stage::Cold;
+        }
+        self.guards.clone_from(guards);
+        self.plain.guard(guards)
     }
 
     fn advance(&mut self, core: &mut Core, limit: Cycles) {

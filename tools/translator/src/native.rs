@@ -11,7 +11,7 @@ use cranelift_codegen::isa::CallConv;
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{Module, default_libcall_names};
-use elis_emulator::{Core, Cycles, Memory, MemoryOp, Operand, Place, Pointer, Port, Word};
+use elis_emulator::{Core, Cycles, Guards, Memory, MemoryOp, Operand, Place, Pointer, Port, Word};
 
 use crate::meter::Meter;
 use crate::region;
@@ -102,10 +102,11 @@ impl Native {
         self.shared[site.index()] != self.links.leave
     }
 
-    pub fn install(&mut self, trace: &Trace) -> Option<()> {
+    pub fn install(&mut self, trace: &Trace, guards: &Guards) -> Option<()> {
         let links = self.links;
-        let code =
-            self.compiler.compile(signature(CallConv::Tail), |function| region::write(function, trace, links))?;
+        let code = self
+            .compiler
+            .compile(signature(CallConv::Tail), |function| region::write(function, trace, links, guards))?;
         self.shared[trace.start().index()] = code.expose_provenance() as u64;
         self.made += 1;
         Some(())

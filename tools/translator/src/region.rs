@@ -11,8 +11,8 @@ use cranelift_codegen::ir::condcodes::IntCC::{Equal, NotEqual, SignedLessThan, U
 use cranelift_codegen::ir::types::{I8, I32, I64};
 use cranelift_codegen::ir::{Block, BlockArg, Function, InstBuilder, SigRef};
 use elis_emulator::{
-    Address, AddressSource, AluOp, Branch, CONTROL_STORE_WORDS, Condition, Core, Destination, Instruction, Memory,
-    MemoryOp, Operand, Place, Pointer, Port, STACK_WORDS, StackMode, Tag, Transfer, Word,
+    Address, AddressSource, AluOp, Branch, CONTROL_STORE_WORDS, Condition, Core, Destination, Guards, Instruction,
+    Memory, MemoryOp, Operand, Place, Pointer, Port, STACK_WORDS, StackMode, Tag, Transfer, Word,
 };
 
 use crate::alu::Operation;
@@ -27,7 +27,7 @@ const ADDRESS_MASK: u32 = CONTROL_STORE_WORDS as u32 - 1;
 const SP: Place = Place::Pointer(Pointer::Sp);
 
 /// Fills in `function`, whose parameters are the core, the meter, `sp`, main memory and the index of the site.
-pub fn write(function: &mut Function, trace: &Trace, links: Links) {
+pub fn write(function: &mut Function, trace: &Trace, links: Links, guards: &Guards) {
     let own = function.signature.clone();
     let signature = function.import_signature(own);
     let kinds: Vec<_> = function.signature.params.iter().map(|parameter| parameter.value_type).collect();
@@ -44,6 +44,7 @@ pub fn write(function: &mut Function, trace: &Trace, links: Links) {
     let mut region = Region {
         writer: &writer,
         links,
+        guards,
         signature,
         top,
         start,
@@ -67,6 +68,7 @@ pub fn write(function: &mut Function, trace: &Trace, links: Links) {
 struct Region<'w, 'f> {
     writer: &'w Writer<'f>,
     links: Links,
+    guards: &'w Guards,
     signature: SigRef,
     /// Where the trace begins, for one that is a loop.
     top: Block,
@@ -106,6 +108,17 @@ impl<'w, 'f> Region<'w, 'f> {
         if !matches!(word.memory, MemoryOp::None | MemoryOp::Read) {
             // Such a write halts the machine, which is for the reference to do. Nothing has changed yet.
             self.when(address.is(UnsignedLessThan, self.links.memory_size), false, |out| out.leave(step.site));
+            self.leave_if_among(address, self.guards.cells().iter().copied(), step.site);
+        }
+        if !self.guards.stack().is_empty() {
+            let slot = match (word.transfer, named) {
+                (Transfer::Store(_), _) => Some(bits & POINTER_MASK),
+                (Transfer::Result(Destination::Stack), Some((_, (address, _)))) => Some(address),
+                _ => word.branch.is_call().then(|| (self.sp + 1) & POINTER_MASK),
+            };
+            if let Some(slot) = slot {
+                self.leave_if_among(slot, self.guards.stack().iter().map(|&guarded| guarded.into()), step.site);
+            }
         }
 
         if let Some(carry) = alu.kept_carry() {
@@ -292,6 +305,11 @@ impl<'w, 'f> Region<'w, 'f> {
         drop(cursor);
         aside(&mut self.clone());
         self.writer.cursor().insert_block(on);
+    }
+
+    /// Leaves the word at `site` to the reference, if it is about to write a guarded place.
+    fn leave_if_among(&mut self, address: Expression<'w, 'f>, guarded: impl Iterator<Item = u32>, site: Site) {
+        guarded.for_each(|guarded| self.when(address.is(Equal, guarded), true, |out| out.leave(site)));
     }
 
     /// Goes on at an address, through the table.
