@@ -36,6 +36,9 @@ pub struct DebugOptions {
     /// Run the debugger commands in a file, with no screen
     #[arg(long, value_name = "FILE")]
     pub script: Option<PathBuf>,
+    /// The screen's panes: all, datapath (beside the microcode) or source
+    #[arg(long, value_name = "NAME", default_value_t)]
+    layout: elis_screen::Layout,
 }
 
 impl DebugOptions {
@@ -73,7 +76,7 @@ pub fn debug(debug: &DebugOptions, options: &MachineOptions, built_in: &BuiltIn<
     let start = Instant::now();
     let ending = match &debug.script {
         Some(path) => follow_script(&mut session, path, options),
-        None => open_screen(&mut session, options),
+        None => open_screen(&mut session, debug.layout, options),
     };
     let flushed = run::finish(&mut host.real.borrow_mut());
     let status = ending.and_then(|status| Ok(flushed.map(|()| status)?)).unwrap_or_else(Failure::report);
@@ -89,14 +92,18 @@ fn follow_script(session: &mut Session, path: &Path, options: &MachineOptions) -
     }
 }
 
-fn open_screen(session: &mut Session, options: &MachineOptions) -> Result<ExitCode, Failure> {
+fn open_screen(
+    session: &mut Session,
+    layout: elis_screen::Layout,
+    options: &MachineOptions,
+) -> Result<ExitCode, Failure> {
     let start = Instant::now();
     while session.run(SLICE) == Status::Running && start.elapsed() < PATIENCE {}
     if let Reason::Exited(status) = *session.reason() {
         print(io::stderr(), session.console())?;
         return never_began(status);
     }
-    elis_screen::run(session, options.ascii)?;
+    elis_screen::run_in(session, layout, options.ascii)?;
     session.close_trace()?;
     Ok(ExitCode::SUCCESS)
 }

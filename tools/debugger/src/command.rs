@@ -67,6 +67,8 @@ impl Session {
             }
             "print" => self.print(rest)?,
             "list" => self.list(rest)?,
+            "explain" => self.explain_lines(rest)?,
+            "layout" => vec!["only the screen has layouts".into()],
             "set" => vec![self.set(rest)?],
             "patch" => vec![self.patch(rest)?],
             "trace" => vec![self.start_trace(rest)?],

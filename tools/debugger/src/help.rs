@@ -47,6 +47,8 @@ pub const COMMANDS: &[Command] = &[
     command(["choices", "", "[N]"], "show the choice points and the logic variables", ""),
     command(["print", "p", "PLACE"], "show a place, a value, or a variable of the program", IN_MACHINE),
     command(["list", "l", "[PLACE]"], "show the microcode's source", IN_MICROCODE),
+    command(["explain", "", "[PLACE]"], "say in words what a microinstruction does", IN_MICROCODE),
+    command(["layout", "", "[NAME]"], "arrange the screen: all, datapath or source", ""),
     command(["set", "", "PLACE VALUE"], "change a word to a number, another word, or N as TAG", IN_MACHINE),
     command(["patch", "", "PLACE MICROINSTRUCTION"], "assemble one line into the control store", IN_MICROCODE),
     command(["trace", "", "FILE | off"], "log each cycle as text or, for .vcd, as waveforms", ""),

@@ -12,6 +12,7 @@ mod command;
 mod condition;
 mod counts;
 mod error;
+mod explain;
 mod expression;
 mod goal;
 mod help;

@@ -3,6 +3,8 @@
 use elis_assembler::Symbols;
 use elis_debugger::COMMANDS;
 
+use crate::layout::Layout;
+
 /// The candidates for the last word of `line`, in order of name.
 pub fn candidates(line: &str, symbols: &Symbols, files: impl Iterator<Item = String>) -> Vec<String> {
     let (earlier, word) = line.rsplit_once(' ').unwrap_or(("", line));
@@ -14,7 +16,8 @@ pub fn candidates(line: &str, symbols: &Symbols, files: impl Iterator<Item = Str
     let mut names: Vec<String> = match earlier.split_whitespace().collect::<Vec<_>>()[..] {
         [] | ["help"] => commands().collect(),
         ["break"] => labels().chain(files).chain(["call", "error", "fail", "gc", "switch"].map(String::from)).collect(),
-        ["list"] | ["patch"] => labels().chain(files).collect(),
+        ["layout"] => Layout::EACH.map(|layout| layout.to_string()).into(),
+        ["list" | "patch" | "explain"] => labels().chain(files).collect(),
         ["break", "call"] => Vec::new(),
         ["break", _] => vec!["if".into()],
         [.., "is" | "as"] => symbols.tags().map(|(name, _)| name.to_owned()).collect(),

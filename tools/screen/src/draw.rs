@@ -1,18 +1,19 @@
-//! Puts the whole screen together: the panes in their borders, and the lines and pop-ups around them.
+//! Puts the whole screen together: the panes in their borders, and the lines around them.
 
 use elis_debugger::{Session, Status};
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Margin, Position, Rect};
 use ratatui::widgets::{Block, BorderType, Clear, Widget};
 
-use crate::layout::{self, Layout, Pane};
-use crate::list::Item;
-use crate::panes::{Sight, lisp, microcode, registers, stack};
+use crate::layout::{self, Areas, Layout, Pane};
+use crate::panes::{Sight, lisp, registers, stack};
 use crate::pictures::{Datapath, Scene};
 use crate::prompt::Prompt;
-use crate::screen::{Mode, Screen};
+use crate::screen::{Mode, Page, Screen};
 use crate::theme::Role;
 use crate::{help, status, text};
+
+const REASON_ROWS: usize = 4;
 
 impl Screen {
     /// Fills an empty buffer, and returns where the cursor goes if something is being typed.
@@ -21,42 +22,56 @@ impl Screen {
         let shapes = elis_inspect::Layout::new(symbols);
         let scene = Scene::new(session.machine(), symbols, &shapes, &theme);
         let sight = Sight { session, view: &shapes.view(session.machine()), scene, theme };
-        let layout = Layout::new(buffer.area, self.focus, self.zoomed);
+        self.wishes.is_bare = scene.is_bare();
+        if self.wishes.is_bare && (self.wishes.layout == Layout::Source || self.wishes.focus == Pane::Lisp) {
+            self.choose(Layout::All);
+        }
+        let mut areas = Areas::new(buffer.area, self.wishes, 1);
+        let pace = self.slow.is_on().then(|| self.slow.pace(self.slow_step().1));
+        // The output pane has the whole of a reason that the top line cuts short. Without it, that goes below.
+        let cut = status::draw(sight, pace, buffer, areas.status).filter(|_| areas.of(Pane::Output).is_none());
+        let columns = buffer.area.width.saturating_sub(2).into();
+        let mut reason: Vec<String> =
+            cut.map_or(Vec::new(), |reason| reason.lines().flat_map(|line| text::fold(line, columns)).collect());
+        reason.truncate(REASON_ROWS);
+        if reason.len() > 1 {
+            areas = Areas::new(buffer.area, self.wishes, reason.len() as u16);
+        }
 
-        status::draw(sight, buffer, layout.status);
-        for &(pane, area) in &layout.tabs {
+        for &(pane, area) in &areas.tabs {
             let (number, name) = (pane as usize + 1, pane.name());
-            let row = match pane == self.focus {
+            let row = match pane == self.wishes.focus {
                 true => vec![sight.span(format!("[{number} {name}]"), Role::Focus)],
                 false => vec![sight.span(format!("{number} "), Role::Dim), sight.span(name, Role::Plain)],
             };
             let wider = Rect { width: area.width + 1, ..area };
-            row.iter().fold(u16::from(pane != self.focus), |x, span| {
+            row.iter().fold(u16::from(pane != self.wishes.focus), |x, span| {
                 text::put(buffer, wider, x, 0, &span.content, span.style)
             });
         }
         let mut cursor = None;
-        for &(pane, area) in &layout.panes {
+        for &(pane, area) in &areas.panes {
             let mut inside = area.inner(Margin::new(1, 1));
             let remark = match pane {
                 Pane::Console => self.draw_console(sight, buffer, &mut inside, &mut cursor),
                 _ => self.draw_pane(sight, pane, buffer, inside),
             };
             let title = format!("{} {}", pane as usize + 1, pane.name());
-            border(sight, buffer, area, &title, &remark, pane == self.focus);
+            border(sight, buffer, area, &title, &remark, pane == self.wishes.focus);
         }
-        self.draw_message(sight, buffer, &layout);
+        self.draw_notes(sight, buffer, &areas, &reason);
         if self.mode == Mode::Command {
-            Clear.render(layout.message, buffer);
-            cursor = prompt(sight, ":", &self.command, buffer, layout.message);
+            let row = layout::bottom(&mut areas.message.clone(), 1);
+            Clear.render(row, buffer);
+            cursor = prompt(sight, ":", &self.command, buffer, row);
         }
-        if self.mode == Mode::Help {
-            self.draw_help(sight, buffer, layout.body);
+        if let Mode::Reading(page) = self.mode {
+            self.draw_page(sight, page, buffer, areas.body.union(areas.explanation).union(areas.message));
         }
-        text::put_spans(buffer, layout.keys, 0, &help::key_line(self.keys(session), layout.keys.width.into(), theme));
+        text::put_spans(buffer, areas.keys, 0, &help::key_line(self.keys(session), areas.keys.width.into(), theme));
         theme.finish(buffer);
         text::settle_widths(buffer);
-        self.layout = layout;
+        self.areas = areas;
         cursor
     }
 
@@ -67,14 +82,15 @@ impl Screen {
             Pane::Registers => registers::draw(sight, list, buffer, area),
             Pane::Stack => stack::draw(sight, list, buffer, area),
             Pane::Lisp => lisp::draw(sight, list, buffer, area),
-            Pane::Memory => (self.memory.draw(sight, self.focus == pane, buffer, area), None),
+            Pane::Memory if self.wishes.is_bare => self.cells.draw(sight, list, buffer, area),
+            Pane::Memory => (self.memory.draw(sight, self.wishes.focus == pane, buffer, area), None),
             Pane::Console | Pane::Output => (self.output.draw(self.log.trim_end(), buffer, area), None),
             Pane::Datapath => {
                 Datapath::new(sight.scene).render(area, buffer);
                 (String::new(), None)
             }
         };
-        if pane == self.focus {
+        if pane == self.wishes.focus {
             self.link = link;
         }
         remark
@@ -104,72 +120,33 @@ impl Screen {
         }
     }
 
-    fn draw_message(&self, sight: Sight, buffer: &mut Buffer, layout: &Layout) {
-        let (message, role) = (self.message.0.as_str(), self.message.1);
-        let fits = !message.contains('\n') && text::width(message) < layout.message.width.into();
-        if message.is_empty() {
-            // With one pane in sight, this line shows the level that the pane does not.
-            if !layout.tabs.is_empty() {
-                let row = if self.focus == Pane::Microcode { lisp::summary(sight) } else { microcode::summary(sight) };
-                text::put_spans(buffer, layout.message, 0, &row);
+    /// Keys and their names, the most wanted first, with commas between.
+    fn keys(&self, session: &Session) -> &'static str {
+        match (self.mode, session.status(), self.wishes.layout) {
+            (Mode::Command, ..) => "↑↓ history,Tab complete,Enter run,Esc cancel",
+            (Mode::Typing, ..) => "↑↓ history,Enter send,Ctrl-C stop,Esc back to the keys",
+            (Mode::Reading(Page::Help), ..) => "↑↓ scroll,g legend,Esc close",
+            (Mode::Reading(Page::Legend), ..) => "↑↓ scroll,? help,Esc close",
+            (_, Status::Running | Status::Waiting, _) => "Ctrl-C stop,i type,1-8 pane,: command,? help,q quit",
+            _ if self.slow.is_on() => "a stop,+ faster,- slower,e explain,L layout,t break,: command,? help,q quit",
+            (.., Layout::Source) => {
+                "f form,p over,x out,F back,c continue,L layout,u up,d down,t break,a auto,i type,r reverse,\
+                 g legend,: command,? help,q quit"
             }
-        } else if fits && self.mode != Mode::Command {
-            text::put(buffer, layout.message, 1, 0, message, sight.theme.style(role));
-        } else {
-            let mut body = layout.body;
-            let wrapped = message.lines().flat_map(|line| text::wrap(line, body.width.saturating_sub(4).into()));
-            let rows: Vec<String> = wrapped.take(body.height.into()).collect();
-            let area = layout::bottom(&mut body, (rows.len() as u16).saturating_add(2));
-            let inside = area.inner(Margin::new(2, 1));
-            Clear.render(area, buffer);
-            for (y, row) in (0..inside.height).zip(&rows) {
-                text::put(buffer, inside, 0, y, row, sight.theme.style(role));
+            (.., Layout::Datapath) => {
+                "s step,b back,e explain,a auto,L layout,n next,g legend,c continue,o finish,t break,r reverse,\
+                 : command,? help,q quit"
             }
-            let is_cut = rows.len() > inside.height.into() && self.mode != Mode::Command;
-            border(sight, buffer, area, "output", if is_cut { "press 8 for the rest" } else { "" }, true);
-        }
-    }
-
-    fn draw_help(&mut self, sight: Sight, buffer: &mut Buffer, body: Rect) {
-        let area = body.inner(Margin::new(body.width.saturating_sub(100) / 2, 0));
-        let inside = area.inner(Margin::new(2, 1));
-        let rows = help::page(inside.width.into(), sight.theme);
-        Clear.render(area, buffer);
-        self.help.draw((buffer, inside, sight.theme), rows.len(), 0, |index| Item::new(rows[index].clone(), None));
-        border(sight, buffer, area, "help", if rows.len() > inside.height.into() { "↑ ↓ scroll" } else { "" }, true);
-    }
-
-    fn keys(&self, session: &Session) -> &'static [(&'static str, &'static str)] {
-        match (self.mode, session.status()) {
-            (Mode::Command, _) => &[("↑↓", "history"), ("Tab", "complete"), ("Enter", "run"), ("Esc", "cancel")],
-            (Mode::Typing, _) => {
-                &[("↑↓", "history"), ("Enter", "send"), ("Ctrl-C", "stop"), ("Esc", "back to the keys")]
-            }
-            (Mode::Help, _) => &[("↑↓", "scroll"), ("Esc", "close")],
-            (Mode::Keys, Status::Stopped) => &[
-                ("s", "step"),
-                ("b", "back"),
-                ("c", "continue"),
-                ("f", "form"),
-                ("n", "next"),
-                ("o", "finish"),
-                ("r", "reverse"),
-                ("t", "break"),
-                ("i", "type"),
-                ("z", "zoom"),
-                (":", "command"),
-                ("?", "help"),
-                ("q", "quit"),
-            ],
-            (Mode::Keys, _) => {
-                &[("Ctrl-C", "stop"), ("i", "type"), ("1-8", "pane"), (":", "command"), ("?", "help"), ("q", "quit")]
+            _ => {
+                "s step,b back,c continue,e explain,L layout,g legend,f form,n next,a auto,t break,o finish,\
+                 r reverse,i type,z zoom,: command,? help,q quit"
             }
         }
     }
 }
 
 /// The pane that has the keys has a heavy border, as well as a coloured one.
-fn border(sight: Sight, buffer: &mut Buffer, area: Rect, title: &str, remark: &str, has_focus: bool) {
+pub(crate) fn border(sight: Sight, buffer: &mut Buffer, area: Rect, title: &str, remark: &str, has_focus: bool) {
     let (shape, edge, name) = match has_focus {
         true => (BorderType::Thick, Role::Focus, Role::Focus),
         false => (BorderType::Rounded, Role::Dim, Role::Title),

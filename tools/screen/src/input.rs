@@ -6,7 +6,7 @@ pub use system::Listener;
 
 /// What ended a wait.
 pub enum Heard {
-    /// There are none if the wait was for a new size, or was not to block.
+    /// There are none if the wait was for a new size, or its patience ran out.
     Events(Vec<Event>),
     /// The process has been continued after a stop, so the terminal is as the shell left it.
     #[cfg_attr(not(unix), expect(dead_code))]
@@ -80,10 +80,11 @@ mod system {
             Ok(Listener { signals, _held: held })
         }
 
-        pub fn wait(&self, block: bool) -> io::Result<Heard> {
+        /// With no patience given, it waits for ever.
+        pub fn wait(&self, patience: Option<Duration>) -> io::Result<Heard> {
             let (keyboard, mut bell) = (io::stdin(), &self.signals.bell);
             let mut sources = [PollFd::new(&keyboard, PollFlags::IN), PollFd::new(&self.signals.bell, PollFlags::IN)];
-            match poll(&mut sources, (!block).then_some(&Timespec { tv_sec: 0, tv_nsec: 0 })) {
+            match poll(&mut sources, patience.and_then(|it| Timespec::try_from(it).ok()).as_ref()) {
                 Ok(_) | Err(rustix::io::Errno::INTR) => {}
                 Err(error) => return Err(error.into()),
             }
@@ -155,8 +156,9 @@ mod system {
             Ok(Listener)
         }
 
-        pub fn wait(&self, block: bool) -> io::Result<Heard> {
-            let mut events = if block { vec![event::read()?] } else { Vec::new() };
+        pub fn wait(&self, patience: Option<Duration>) -> io::Result<Heard> {
+            let is_ready = patience.map_or(Ok(true), event::poll)?;
+            let mut events = if is_ready { vec![event::read()?] } else { Vec::new() };
             while event::poll(Duration::ZERO)? {
                 events.push(event::read()?);
             }

@@ -13,11 +13,14 @@ mod input;
 #[cfg(unix)]
 mod keyboard;
 mod layout;
+mod legend;
 mod list;
+mod notes;
 mod panes;
 mod pictures;
 mod prompt;
 mod screen;
+mod slow;
 mod status;
 mod svg;
 mod syntax;
@@ -26,6 +29,7 @@ pub mod text;
 mod theme;
 
 use std::io;
+use std::time::{Duration, Instant};
 
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers, MouseEventKind};
 use elis_debugger::{Session, Status};
@@ -34,6 +38,7 @@ use ratatui::buffer::Buffer;
 use crate::input::{Heard, Listener};
 use crate::terminal::Borrowed;
 
+pub use layout::Layout;
 pub use screen::Screen;
 pub use svg::svg;
 pub use theme::Theme;
@@ -42,10 +47,15 @@ pub use theme::Theme;
 ///
 /// After a fatal signal, or the loss of the terminal, it gives back what it can and ends the process.
 pub fn run(session: &mut Session, ascii: bool) -> io::Result<()> {
+    run_in(session, Layout::default(), ascii)
+}
+
+/// The same, starting in this layout.
+pub fn run_in(session: &mut Session, layout: Layout, ascii: bool) -> io::Result<()> {
     let listener = Listener::new()?;
-    let outcome = converse(session, &mut Screen::new(Theme::from_environment(ascii)), &listener);
+    let outcome = converse(session, &mut Screen::new(Theme::from_environment(ascii)).with_layout(layout), &listener);
     // Drawing on a terminal that has just gone fails before its loss is heard of.
-    let signal = outcome.or_else(|error| match listener.wait(false) {
+    let signal = outcome.or_else(|error| match listener.wait(Some(Duration::ZERO)) {
         Ok(Heard::End(signal)) => Ok(Some(signal)),
         _ => Err(error),
     })?;
@@ -66,7 +76,11 @@ fn converse(session: &mut Session, screen: &mut Screen, listener: &Listener) -> 
                 frame.set_cursor_position(cursor);
             }
         })?;
-        let mut events = match listener.wait(session.status() != Status::Running)? {
+        let patience = match session.status() {
+            Status::Running => Some(Duration::ZERO),
+            _ => screen.next_step(session).map(|due| due.saturating_duration_since(Instant::now())),
+        };
+        let mut events = match listener.wait(patience)? {
             Heard::Events(events) => events,
             Heard::Continued => {
                 drop(terminal);
@@ -98,6 +112,7 @@ fn converse(session: &mut Session, screen: &mut Screen, listener: &Listener) -> 
                 screen.advance(session);
             }
         }
+        screen.keep_pace(session, Instant::now());
         screen.advance(session);
     }
 }

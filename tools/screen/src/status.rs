@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use elis_debugger::Status;
+use elis_debugger::{Reason, Status};
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::style::Modifier;
@@ -11,8 +11,13 @@ use crate::panes::{Sight, grouped};
 use crate::theme::Role;
 use crate::{layout, text};
 
-pub fn draw(sight: Sight, buffer: &mut Buffer, mut area: Rect) {
+/// `pace` is that of a slow run. Returns the reason for the stop, if there was no room for all of it.
+pub fn draw(sight: Sight, pace: Option<String>, buffer: &mut Buffer, mut area: Rect) -> Option<String> {
     let (state, role, why) = match sight.session.status() {
+        Status::Stopped if pace.is_some() => {
+            let reason = Some(sight.session.reason()).filter(|&reason| *reason != Reason::Arrived);
+            (" ELIS ▶ ", Role::Active, reason.map(ToString::to_string).unwrap_or_default())
+        }
         Status::Stopped => (" ELIS ■ ", Role::Focus, sight.session.reason().to_string()),
         Status::Running => (" ELIS ▶ ", Role::Active, "running".into()),
         Status::Waiting => (" ELIS ○ ", Role::Changed, "waiting for input".into()),
@@ -31,9 +36,17 @@ pub fn draw(sight: Sight, buffer: &mut Buffer, mut area: Rect) {
     let badge = badge.clone().style(badge.style.add_modifier(Modifier::REVERSED));
     let room = area.width.saturating_sub(clock.iter().map(|span| text::width(&span.content) as u16).sum());
     let process = sight.view.process().map_or(String::new(), |name| format!(" process {name}:"));
-    let why = [badge, sight.span(process, Role::Label), sight.span(format!(" {why} "), Role::Title)];
-    text::put_spans(buffer, layout::left(&mut area, room), 0, &why);
+    let pace = pace.map_or(String::new(), |pace| format!(" auto, {pace} "));
+    let row = [
+        badge,
+        sight.span(pace, Role::Active),
+        sight.span(process, Role::Label),
+        sight.span(format!(" {} ", why.lines().next().unwrap_or_default()), Role::Title),
+    ];
+    text::put_spans(buffer, layout::left(&mut area, room), 0, &row);
     text::put_spans(buffer, area, 0, &clock);
+    let is_cut = row.iter().map(|span| text::width(&span.content)).sum::<usize>() > room.into() || why.contains('\n');
+    Some(why).filter(|why| is_cut && !why.is_empty())
 }
 
 /// With enough digits that a single cycle shows, for as long as there is room for them.

@@ -119,3 +119,19 @@ pub fn wrap(line: &str, columns: usize) -> Vec<String> {
     rows.push(row);
     rows
 }
+
+/// The same, but between words where it can.
+pub fn fold(line: &str, columns: usize) -> Vec<String> {
+    let (mut rows, mut row, mut used) = (Vec::new(), String::new(), 0);
+    for word in line.split_inclusive(' ') {
+        let needed = width(word.trim_end());
+        if used + needed > columns && used > 0 && needed > 0 {
+            rows.extend(wrap(std::mem::take(&mut row).trim_end(), columns));
+            used = 0;
+        }
+        row.push_str(word);
+        used += width(word);
+    }
+    rows.extend(wrap(row.trim_end(), columns));
+    rows
+}

@@ -17,11 +17,16 @@ use crate::pictures::Fields;
 use crate::theme::Role;
 use crate::{layout, syntax, text};
 
-/// A breakpoint, a count and an arrow.
-pub const GUTTER: usize = 7;
+/// A narrower pane has no counts.
+const COUNTED_COLUMNS: u16 = 40;
 /// The fields give up their bits, to leave the source this many rows.
 const SOURCE_ROWS: u16 = 15;
 const FULL_LINE: usize = 100;
+
+/// The columns of the margin: a breakpoint, a count and an arrow.
+pub fn gutter(columns: u16) -> usize {
+    if columns < COUNTED_COLUMNS { 2 } else { 7 }
+}
 
 /// A line of the file, or one word that has no line to itself.
 struct Entry<'a> {
@@ -50,7 +55,7 @@ impl Source {
         let fields = Fields::new(sight.scene, selected.unwrap_or(centre));
         let whole = fields.height(area.width);
         let rows = if area.height >= whole + SOURCE_ROWS { whole } else { 2 };
-        if area.height >= rows + 6 {
+        if area.height >= rows + 6 && area.width >= COUNTED_COLUMNS {
             let mut below = layout::bottom(&mut area, rows + 1);
             let rule = "─".repeat(below.width.into());
             text::put(buffer, layout::top(&mut below, 1), 0, 0, &rule, sight.theme.style(Role::Dim));
@@ -68,7 +73,9 @@ impl Source {
             item(sight, &line, &entry.words, current == Some(index), &marked, area.width)
         };
         let link = list.draw((buffer, area, sight.theme), entries.len(), anchor, item);
-        (elis_inspect::locate(microcode, selected.unwrap_or(centre)), link)
+        let word = selected.unwrap_or(centre);
+        let is_narrow = area.width < COUNTED_COLUMNS;
+        (if is_narrow { sight.symbols().describe(word) } else { elis_inspect::locate(microcode, word) }, link)
     }
 }
 
@@ -120,14 +127,17 @@ fn item(sight: Sight, line: &str, words: &[Address], is_current: bool, marked: &
     // A line of a table has many words, of which each pass runs one. Every pass of a macro runs its first.
     let is_call = words.first().is_some_and(|&word| sight.session.microcode().origin(word).len() > 1);
     let count = if is_call { counts.max().unwrap_or(0) } else { counts.sum() };
-    let mut rows = syntax::rows(line, usize::from(columns).saturating_sub(GUTTER), sight.symbols(), sight.theme);
+    let mut rows =
+        syntax::rows(line, usize::from(columns).saturating_sub(gutter(columns)), sight.symbols(), sight.theme);
     for (index, row) in rows.iter_mut().enumerate() {
         let has_mark = index == 0 && words.iter().any(|&word| marked.contains(word));
-        let gutter = match index {
-            0 => format!("{:>4} {}", brief(count), if is_current { "▶" } else { " " }),
-            _ => " ".repeat(GUTTER - 1),
+        let arrow = if is_current { "▶" } else { " " };
+        let margin = match index {
+            0 if columns < COUNTED_COLUMNS => arrow.into(),
+            0 => format!("{:>4} {arrow}", brief(count)),
+            _ => " ".repeat(gutter(columns) - 1),
         };
-        row.insert(0, sight.span(gutter, Role::Dim));
+        row.insert(0, sight.span(margin, Role::Dim));
         if is_current {
             list::highlight(row, columns.saturating_sub(1), Role::Current, sight.theme);
         }

@@ -1,5 +1,6 @@
 //! The panes that are made of text. Each draws inside a border that it is given, and returns a remark for its title.
 
+pub mod cells;
 pub mod lisp;
 pub mod memory;
 pub mod microcode;

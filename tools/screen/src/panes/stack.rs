@@ -15,25 +15,29 @@ pub fn draw(sight: Sight, list: &mut List, buffer: &mut Buffer, area: Rect) -> (
     let end = usize::from(top) + 1;
     let words = sight.view.stack_words(end.saturating_sub(list.reach(area.height))..end);
     let is_wide = area.width >= 50;
-    let item = |index: usize| {
-        let word = &words[index];
-        // A choice point's bracket is doubled.
-        let (corners, role) = match word.part {
-            Some(Part::Choice) => (["╔", "║", "╚"], Role::Keyword),
-            Some(_) => (["╭", "│", "╰"], Role::Label),
-            None => ([" "; 3], Role::Plain),
+    let item =
+        |index: usize| {
+            let word = &words[index];
+            // A choice point's bracket is doubled.
+            let (corners, role) = match word.part {
+                Some(Part::Choice) => (["╔", "║", "╚"], Role::Keyword),
+                Some(_) => (["╭", "│", "╰"], Role::Label),
+                None => ([" "; 3], Role::Plain),
+            };
+            let mut row = vec![sight.span(corners[if word.is_base { 2 } else { 1 }], role)];
+            if is_wide {
+                row.push(sight.span(format!("{:5}  {} ", word.address, text::fit(&word.role, 16)), Role::Dim));
+                row.push(sight.span(
+                    text::fit(sight.symbols().tag_name(word.word.tag()).unwrap_or_default(), 12) + " ",
+                    Role::Tag,
+                ));
+            } else {
+                let role = if word.role.is_empty() { word.address.to_string() } else { word.role.clone() };
+                row.push(sight.span(format!("{:8} ", text::cut(&role, 14)), Role::Dim));
+            }
+            row.push(sight.span(sight.scene.lisp(word.word), Role::Value));
+            let title = word.title.iter().map(|title| vec![sight.span(format!("{} {title}", corners[0]), role)]);
+            Item { rows: title.chain([row]).collect(), link: link(word.word) }
         };
-        let mut row = vec![sight.span(corners[if word.is_base { 2 } else { 1 }], role)];
-        if is_wide {
-            row.push(sight.span(format!("{:5}  {} ", word.address, text::fit(&word.role, 16)), Role::Dim));
-            row.push(sight.span(text::fit(&sight.view.tag_name(word.word), 12) + " ", Role::Tag));
-        } else {
-            let role = if word.role.is_empty() { word.address.to_string() } else { word.role.clone() };
-            row.push(sight.span(text::fit(&role, 8) + " ", Role::Dim));
-        }
-        row.push(sight.span(sight.view.print(word.word, area.width.into()), Role::Value));
-        let title = word.title.iter().map(|title| vec![sight.span(format!("{} {title}", corners[0]), role)]);
-        Item { rows: title.chain([row]).collect(), link: link(word.word) }
-    };
     (format!("sp {top}"), list.draw((buffer, area, sight.theme), words.len(), 0, item))
 }

@@ -44,4 +44,9 @@ impl<'a> Scene<'a> {
         let view = layout.view(machine);
         Scene { machine, symbols, view, theme: *theme, cycle: machine.preview(), phase: heap::Phase::of(view) }
     }
+
+    /// Whether the microcode declares no frames, and so runs no Lisp that can be shown.
+    pub fn is_bare(&self) -> bool {
+        self.symbols.constant("frame-function").is_none()
+    }
 }

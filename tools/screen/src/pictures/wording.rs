@@ -139,11 +139,13 @@ impl Scene<'_> {
     }
 
     /// A word as Lisp. While the collector works, what a pointer leads to may be half moved, so it is not followed.
-    pub(super) fn lisp(&self, word: Word) -> String {
+    pub fn lisp(&self, word: Word) -> String {
         const LIMIT: usize = 120;
         match self.symbols.tag_name(word.tag()) {
-            _ if self.phase.is_some() => self.raw(word),
-            Some("micro" | "return") => format!("@{}", self.symbols.describe(Address::new(word.datum()))),
+            name if name == Some("micro") || word.tag() == Tag::RETURN => {
+                format!("@{}", self.symbols.describe(Address::new(word.datum())))
+            }
+            _ if self.phase.is_some() || self.is_bare() => self.raw(word),
             None | Some("header" | "code-header") => self.raw(word),
             Some(_) => {
                 // Of a word that is no Lisp datum, the printer has only brackets to add.
