@@ -44,7 +44,7 @@ pub(crate) enum Goal {
     Form {
         in_resolver: bool,
     },
-    /// The first word of the form that `debug` has just announced.
+    /// The first word of the form that `debug` has just announced, or of a query's first goal.
     Entry,
     Anywhere,
 }
@@ -68,7 +68,10 @@ impl Goal {
             Goal::Over => [returns(), vec![machine.address()]].concat(),
             Goal::Return(_) => returns(),
             Goal::Form { .. } => program.layout().event_points(Event::Form),
-            Goal::Entry => evaluator(program).map(|index| Address::new(index as u32)).collect(),
+            Goal::Entry => {
+                let forms = evaluator(program).map(|index| Address::new(index as u32));
+                forms.chain(program.layout().event_points(Event::Form)).collect()
+            }
         }
     }
 
@@ -93,6 +96,7 @@ impl Goal {
                 is_wanted.then(|| Reason::Form(view.form().unwrap_or_else(|| "a form".into())))
             }
             (Goal::Entry, _) if evaluator(program).contains(&machine.address().index()) => Some(Reason::FormBegins),
+            (Goal::Entry, _) if view.is_at(Event::Form) && view.query_link().is_some() => Some(Reason::FormBegins),
             _ => None,
         }
     }
@@ -120,7 +124,7 @@ pub(crate) struct Form {
 
 impl Form {
     pub fn beginning(view: &View<'_>, machine: &Machine) -> Form {
-        let top = machine.pointer(Pointer::Sp);
+        let top = view.query_link().map_or(machine.pointer(Pointer::Sp), |link| link as u16);
         let link = machine.stack()[usize::from(top)].datum();
         Form { start: machine.cycles().0, over: None, link, slot: Slot::at(view, top) }
     }

@@ -11,7 +11,7 @@ use crate::view::View;
 
 pub(crate) const VALUE_LIMIT: usize = 60;
 /// The most arguments, or names of variables, that are read.
-const SLOT_LIMIT: usize = 1024;
+pub(crate) const SLOT_LIMIT: usize = 1024;
 
 impl View<'_> {
     /// A frame's line of the backtrace. A parameter that has been assigned shows the value that it has now.
@@ -23,11 +23,13 @@ impl View<'_> {
 
     /// The logic variables that are in scope in a frame, and certain to have been made.
     pub fn variables(&self, frame: Frame) -> Vec<Binding> {
-        let binding = |(name, word)| {
+        let (slots, is_prolog) = (self.logic_slots(frame).unwrap_or_default(), self.is_prolog(frame));
+        let print = |word| if is_prolog { self.print_term(None, word, &slots) } else { self.print(word, VALUE_LIMIT) };
+        let binding = |&(name, word): &(Word, Word)| {
             let value = Some(self.dereference(word)).filter(|&word| self.kind(word) != "variable");
-            Binding { name: self.print_name(name), value: value.map(|word| self.print(word, VALUE_LIMIT)) }
+            Binding { name: self.print_name(name), value: value.map(print) }
         };
-        self.logic_slots(frame).unwrap_or_default().into_iter().map(binding).collect()
+        slots.iter().map(binding).collect()
     }
 
     /// The name of each slot that a call of the function fills.
@@ -92,22 +94,35 @@ impl View<'_> {
         names.iter().enumerate().map(argument).collect()
     }
 
-    fn head_arguments(&self, frame: Frame) -> Option<Vec<Binding>> {
+    /// The goal's arguments, while the clause's head has not taken them yet.
+    pub(crate) fn unmatched_arguments(&self, frame: Frame) -> Option<Vec<Word>> {
         let is_newest = frame.top == self.sp() && self.phase().is_none();
         let code = || self.code(self.function_of(frame.function)?, true);
-        if is_newest
+        let is_matching = is_newest
             && code().is_some_and(|code| matches!(self.position(frame, &code), Position::Head))
-            && self.layout.symbols.routine_at(self.machine.address()) != self.layout.symbols.routine("attend")
-        {
-            // The head has not taken them yet, so they are the goal's.
-            let words = self.machine.stack().get(..self.register("arity")?.datum() as usize)?;
-            let argument = |&word| Binding { name: String::new(), value: Some(self.print(word, VALUE_LIMIT)) };
-            return Some(words.iter().take(SLOT_LIMIT).map(argument).collect());
+            && self.layout.symbols.routine_at(self.machine.address()) != self.layout.symbols.routine("attend");
+        let arity = self.register("arity").filter(|_| is_matching)?.datum() as usize;
+        self.machine.stack().get(..arity.min(SLOT_LIMIT)).map(<[Word]>::to_vec)
+    }
+
+    fn head_arguments(&self, frame: Frame) -> Option<Vec<Binding>> {
+        let is_prolog = self.is_prolog(frame);
+        let print = |clause, word, values: &[(Word, Word)]| {
+            Some(if is_prolog {
+                self.print_term(clause, word, values)
+            } else {
+                self.print_with(word, values, VALUE_LIMIT)
+            })
+        };
+        if let Some(words) = self.unmatched_arguments(frame) {
+            return Some(
+                words.into_iter().map(|word| Binding { name: String::new(), value: print(None, word, &[]) }).collect(),
+            );
         }
         let values = self.logic_slots(frame)?;
         let head = self.cons(self.cons(self.field(frame.function, "function-text")?)?.car)?;
         let argument =
-            |name: &str, word| Binding { name: name.into(), value: Some(self.print_with(word, &values, VALUE_LIMIT)) };
+            |name: &str, word| Binding { name: name.into(), value: print(Some(frame.function), word, &values) };
         let cells: Vec<_> = self.cells(head.cdr).take(SLOT_LIMIT).collect();
         let rest = Some(cells.last().map_or(head.cdr, |cell| cell.cdr)).filter(|&rest| self.kind(rest) != "nil");
         Some(cells.iter().map(|cell| argument("", cell.car)).chain(rest.map(|rest| argument("&rest", rest))).collect())
@@ -118,6 +133,7 @@ impl View<'_> {
         let function = self.function_of(frame.function)?;
         let mut slots = self.named_slots(function);
         slots.retain(|&(name, _)| self.has_flag(name, "flag-logic"));
+        slots.extend(self.nameless_slots(function).into_iter().map(|slot| (slot, slot)));
         (!slots.is_empty() || self.is_clause(frame)).then_some(())?;
         let code = self.code(function, self.is_clause(frame))?;
         let (nodes, skipped) = match self.position(frame, &code) {

@@ -122,7 +122,8 @@ impl View<'_> {
     /// Whether the frame runs a program's own code, and not the system's.
     pub fn is_programs(&self, frame: Frame) -> bool {
         let kept = |function, field| self.field(function, field).is_some_and(|word| self.kind(word) == "cons");
-        self.function_of(frame.function).is_some_and(|it| kept(it, "function-sources") || kept(it, "function-variables"))
+        self.function_of(frame.function)
+            .is_some_and(|it| kept(it, "function-sources") || kept(it, "function-variables"))
     }
 
     /// Where a function or clause was defined.
@@ -172,7 +173,8 @@ impl View<'_> {
         let is_clause = self.kind(self.field(function, "function-positional")?) == "symbol";
         let (code, origin) = (self.code(function, is_clause)?, self.origin(function));
         let text = self.field(function, "function-text")?;
-        let typed = if origin.is_none() { self.conses_of(self.typed_form(text).unwrap_or(text)) } else { HashSet::new() };
+        let typed =
+            if origin.is_none() { self.conses_of(self.typed_form(text).unwrap_or(text)) } else { HashSet::new() };
         let is_written = |text| typed.contains(&text) || origin.as_ref().is_some_and(|it| it.notes.contains_key(&text));
 
         // The map is newest first, and a form is entered in it after its expansion.
@@ -201,7 +203,8 @@ impl View<'_> {
         let back = |&at: &usize| code.nodes[at].previous.or(code.nodes[at].parent);
         let earlier = std::iter::successors(back(&node), back).find(|&at| !written[at].texts.is_empty());
         let begun = earlier.and_then(|at| written[at].start).filter(|&start| written[start].texts.contains(text));
-        let is_event = !code.nodes[node].is_step || self.layout.events.get(&code.nodes[node].entry) == Some(&Point::Goal);
+        let is_event =
+            !code.nodes[node].is_step || self.layout.events.get(&code.nodes[node].entry) == Some(&Point::Goal);
         begun.or(is_event.then_some(node)).or(outer)
     }
 

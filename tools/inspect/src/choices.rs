@@ -11,6 +11,8 @@ use crate::seams::Segment;
 use crate::view::View;
 
 const CLAUSES_SHOWN: usize = 4;
+/// The relation that hands out the solutions of Prolog's built-in predicates.
+const SOLUTIONS: &str = "item-or-rest";
 
 /// The routines that make a choice point within a clause, each with the words for it.
 const BRANCHES: [(&str, &str, &str); 2] =
@@ -96,18 +98,41 @@ impl<'a> View<'a> {
         let (addresses, arity) = self.choice_extent(address)?;
         let frame = shift + self.stack_word(address, "choice-fp")?.datum() as usize;
         let Some(arity) = arity else {
-            let (goal, rest) = self.branch_at(address).map(|(goal, rest)| (goal.into(), rest.into())).unzip();
+            let rest = |usual: &str| self.branch_goal(address, frame).unwrap_or_else(|| usual.into());
+            let (goal, rest) = self.branch_at(address).map(|(goal, usual)| (goal.into(), rest(usual))).unzip();
             return Some(Choice { addresses, frame, goal, clauses: Vec::from_iter(rest), more: false });
         };
         let (next, last) = (self.stack_word(address, "choice-alternative")?, self.stack_word(address, "choice-last")?);
         let entries = std::iter::successors(Some(next), |&at| self.field(at, "entry-next").filter(|_| at != last));
         let mut clauses = entries.map_while(|entry| self.field(entry, "entry-clause")).peekable();
-        let name = clauses.peek().and_then(|&clause| self.name_of(clause)).map_or("?".into(), |it| self.print_name(it));
-        let arguments = (addresses.start..).take(arity.min(STACK_WORDS)).filter_map(|at| self.word(at));
-        let arguments: String = arguments.map(|word| format!(" {}", self.print(word, VALUE_LIMIT))).collect();
-        let head = |clause| Some(self.print(self.cons(self.field(clause, "function-text")?)?.car, VALUE_LIMIT));
+        let name = clauses.peek().and_then(|&clause| self.name_of(clause));
+        if name.is_some_and(|name| self.is_named(name, SOLUTIONS)) {
+            let (goal, clauses) = (Some("a built-in predicate".into()), vec!["its next solution".into()]);
+            return Some(Choice { addresses, frame, goal, clauses, more: false });
+        }
+        let predicate = name.filter(|&name| self.is_predicate(name));
+        let arguments: Vec<_> =
+            (addresses.start..).take(arity.min(STACK_WORDS)).filter_map(|at| self.word(at)).collect();
+        let goal = predicate.map(|it| self.print_call(it, &arguments)).or_else(|| {
+            let arguments: String =
+                arguments.iter().map(|&word| format!(" {}", self.print(word, VALUE_LIMIT))).collect();
+            Some(format!("({}{arguments})", name.map_or("?".into(), |name| self.print_name(name))))
+        });
+        let head = |clause| {
+            let head = self.cons(self.field(clause, "function-text")?)?.car;
+            Some(
+                predicate.map_or_else(|| self.print(head, VALUE_LIMIT), |_| self.print_goal(clause, head, VALUE_LIMIT)),
+            )
+        };
         let heads = clauses.by_ref().take(CLAUSES_SHOWN).map_while(head).collect();
-        let goal = Some(format!("({name}{arguments})"));
         Some(Choice { addresses, frame, goal, clauses: heads, more: clauses.next().is_some() })
+    }
+
+    /// The first goal of the branch that a choice point has left to try, as Prolog.
+    fn branch_goal(&self, address: usize, frame: usize) -> Option<String> {
+        let (clause, branch) =
+            (self.stack_word(frame, "frame-function")?, self.stack_word(address, "choice-alternative")?);
+        let (_, text) = self.goal_texts(clause).find(|&(step, _)| step == branch)?;
+        Some(self.print_goal(clause, text, VALUE_LIMIT))
     }
 }

@@ -80,11 +80,12 @@ impl<'a> View<'a> {
             }
     }
 
-    /// Whether a function, primitive or relation of this name is being entered. It allocates nothing.
+    /// Whether a function, primitive or relation of this name is being entered, or a predicate of this name and any
+    /// arity. It allocates nothing.
     pub fn is_entering(&self, name: &str) -> bool {
         match self.point() {
             Some(Point::Primitive(primitive)) => primitive == name,
-            _ => self.entered().is_some_and(|symbol| self.is_named(symbol, name)),
+            _ => self.entered().is_some_and(|symbol| self.answers_to(symbol, name)),
         }
     }
 

@@ -1,19 +1,26 @@
 //! Where a form ends in a file's text.
 
 use crate::model::Frame;
+use crate::prolog::extent::{clause_end, goal_end};
 use crate::view::View;
 
 impl View<'_> {
     /// The byte after the form or goal that starts at `start` in the text of the frame's file.
-    pub fn extent(&self, _frame: Frame, text: &str, start: usize) -> usize {
-        form_end(text, start)
+    pub fn extent(&self, frame: Frame, text: &str, start: usize) -> usize {
+        if self.is_prolog(frame) { goal_end(text, start) } else { form_end(text, start) }
+    }
+
+    /// The same for the whole definition or clause.
+    pub fn definition_extent(&self, frame: Frame, text: &str, start: usize) -> usize {
+        if self.is_prolog(frame) { clause_end(text, start) } else { form_end(text, start) }
     }
 }
 
 /// The byte after the Lisp form that starts at `start`, or the end of the text if it is not closed.
 fn form_end(text: &str, start: usize) -> usize {
     let (bytes, mut at, mut depth) = (text.as_bytes(), start, 0_usize);
-    let after = |from: usize, end: &str| text.get(from..).and_then(|rest| rest.find(end)).map(|it| from + it + end.len());
+    let after =
+        |from: usize, end: &str| text.get(from..).and_then(|rest| rest.find(end)).map(|it| from + it + end.len());
     while let Some(&byte) = bytes.get(at) {
         at += 1;
         match byte {

@@ -8,6 +8,7 @@
 //! |---|---|---|
 //! | a word | `print(word, limit)`, `tag_name`, `target`, `find_symbol`, `symbol_value` | |
 //! | the calls | `frames()`, `frame_name(frame)`, `call(frame) -> Call` | `backtrace_lines(limit)` |
+//! | either in Prolog, where it is that | `is_prolog(frame)`, `print_in(frame, word, limit)`, `call_text(frame)` | |
 //! | the running form | `source(frame, width) -> Option<Source>`, `form() -> Option<String>` | |
 //! | the program's text | `is_programs`, `origin`, `chart -> Chart`, `running_node`, `locals` | |
 //! | its progress | `Layout::moment_points`; `moment`, `levels`, `starting`, `link_of` | |
@@ -36,6 +37,7 @@ mod names;
 mod position;
 mod pretty;
 mod print;
+mod prolog;
 mod seams;
 mod source;
 mod stack;
@@ -48,8 +50,8 @@ use elis_emulator::{Address, Machine, Stop};
 pub use chart::{Chart, Origin, SourceFile, Spot};
 pub use layout::Layout;
 pub use locals::Local;
-pub use moment::{Levels, Link, Moment};
 pub use model::{Binding, Call, Choice, Collection, Event, Frame, Heap, Part, Source, SourceLine, StackWord, Zone};
+pub use moment::{Levels, Link, Moment};
 pub use seams::Segment;
 pub use view::View;
 

@@ -9,8 +9,8 @@ impl View<'_> {
     /// The newest `limit` calls, each with the form that is running or waiting in it.
     pub fn backtrace_lines(&self, limit: usize) -> Vec<String> {
         let line = |(number, frame)| match self.source(frame, usize::MAX / 2).and_then(|source| source.form) {
-            Some(form) => format!("{number}: {} at {form}", self.call(frame)),
-            None => format!("{number}: {}", self.call(frame)),
+            Some(form) => format!("{number}: {} at {form}", self.call_text(frame)),
+            None => format!("{number}: {}", self.call_text(frame)),
         };
         let mut lines: Vec<_> = self.frames().take(limit).enumerate().map(line).collect();
         lines.extend(more(self.frames().count(), limit));
@@ -42,7 +42,8 @@ impl View<'_> {
         let words = self.stack_words((self.sp() + 1).saturating_sub(limit)..self.sp() + 1);
         let lines = words.into_iter().flat_map(|word| {
             let padding = " ".repeat(18_usize.saturating_sub(word.role.width()));
-            let line = format!("{:>5}  {}{padding} {}", word.address, word.role, self.print(word.word, VALUE_LIMIT));
+            let line =
+                format!("{:>5}  {}{padding} {}", word.address, word.role, self.print_here(word.word, VALUE_LIMIT));
             word.title.map(|title| format!("-- {title}")).into_iter().chain([line])
         });
         lines.collect()

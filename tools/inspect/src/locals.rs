@@ -47,7 +47,8 @@ impl View<'_> {
 
     /// The list of the variables that are in scope wherever the frame may be.
     fn scope(&self, frame: Frame, chart: &Chart) -> Option<Word> {
-        let lists: Option<Vec<Word>> = self.nodes_at(frame, chart).into_iter().map(|node| chart.visible(node)).collect();
+        let lists: Option<Vec<Word>> =
+            self.nodes_at(frame, chart).into_iter().map(|node| chart.visible(node)).collect();
         let tails = |list| std::iter::once(list).chain(self.cells(list).map(|cell| cell.cdr)).take(VARIABLE_LIMIT);
         let (&first, others) = lists.as_deref()?.split_first()?;
         tails(first).find(|&tail| others.iter().all(|&list| tails(list).any(|other| other == tail)))
@@ -71,7 +72,10 @@ impl View<'_> {
         let list = self.field(function, "function-text").and_then(|text| self.cons(text)).map(|text| text.car);
         let count = self.count(function, "function-required").unwrap_or(0).min(VARIABLE_LIMIT);
         let names = list.into_iter().flat_map(|list| self.cells(list)).take(count).map(|cell| cell.car);
-        names.zip(1..).filter_map(|(name, slot)| Some((name, Word::new(self.layout.symbols.tag("local")?, slot)))).collect()
+        names
+            .zip(1..)
+            .filter_map(|(name, slot)| Some((name, Word::new(self.layout.symbols.tag("local")?, slot))))
+            .collect()
     }
 
     fn is_interned(&self, symbol: Word) -> bool {

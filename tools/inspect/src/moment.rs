@@ -34,7 +34,8 @@ pub enum Moment {
     Exit,
 }
 
-const ROUTINES: [(&str, Moment); 3] = [("leave", Moment::Leave), ("try-entry", Moment::Try), ("leave-clause", Moment::Succeed)];
+const ROUTINES: [(&str, Moment); 3] =
+    [("leave", Moment::Leave), ("try-entry", Moment::Try), ("leave-clause", Moment::Succeed)];
 
 /// The moment at each microaddress.
 pub(crate) fn moments(layout: &Layout<'_>) -> Vec<Option<Moment>> {
@@ -151,7 +152,8 @@ impl<'a> View<'a> {
     /// The virtual addresses of a clause's caller, and of the choice point that was newest at its call.
     pub fn clause_levels(&self, frame: Frame) -> Option<(u32, u32)> {
         let caller = self.frames().skip_while(|&other| other != frame).nth(1)?;
-        let base = self.virtual_address(frame.address)? - (frame.address - self.segment_of(frame.address)?.shift) as u32;
+        let base =
+            self.virtual_address(frame.address)? - (frame.address - self.segment_of(frame.address)?.shift) as u32;
         Some((self.virtual_address(caller.address)?, base + self.stack_word(frame.address, "frame-cut")?.datum()))
     }
 

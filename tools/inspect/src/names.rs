@@ -59,6 +59,15 @@ impl View<'_> {
         characters.is_some_and(|words| words.map(Word::datum).eq(name.chars().map(u32::from)))
     }
 
+    /// Whether the symbol has this name, or is a predicate's of this name and any arity. It allocates nothing.
+    pub fn answers_to(&self, symbol: Word, name: &str) -> bool {
+        let string = self.field(symbol, "symbol-name").filter(|_| self.kind(symbol) == "symbol");
+        let Some(words) = string.and_then(|string| self.block(string)) else { return false };
+        let mut characters = words.map(|word| char::from_u32(word.datum()).unwrap_or_default());
+        name.chars().all(|character| characters.next() == Some(character))
+            && characters.next().is_none_or(|next| next == '/' && characters.all(|digit| digit.is_ascii_digit()))
+    }
+
     /// The word that names a function, a clause, a closure or a primitive.
     pub(crate) fn name_of(&self, code: Word) -> Option<Word> {
         match self.kind(code) {
@@ -73,7 +82,14 @@ impl View<'_> {
         Some(code).filter(|&code| self.kind(code) == "function")
     }
 
+    /// A variable of Prolog's that has no name goes by its slot, from `_A`.
     pub(crate) fn print_name(&self, name: Word) -> String {
-        if self.kind(name) == "nil" { "lambda".into() } else { self.print(name, SHOWN_LIMIT) }
+        match (self.kind(name), name.datum()) {
+            ("nil", _) => "lambda".into(),
+            ("local", 0) => "_".into(),
+            ("local", slot @ 1..=26) => format!("_{}", char::from(b'A' + slot as u8 - 1)),
+            ("local", slot) => format!("_V{slot}"),
+            _ => self.print(name, SHOWN_LIMIT),
+        }
     }
 }

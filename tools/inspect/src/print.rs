@@ -8,10 +8,10 @@ use elis_emulator::{Address, Word};
 use crate::view::View;
 
 /// How deep data is followed, whether or not that prints anything.
-const DEPTH_LIMIT: usize = 40;
+pub(crate) const DEPTH_LIMIT: usize = 40;
 /// How many variables, each bound to the next, are followed in one go.
 const CHAIN_LIMIT: usize = 1000;
-const ELLIPSIS: &str = "...";
+pub(crate) const ELLIPSIS: &str = "...";
 /// The lists of two that are written with a prefix.
 pub(crate) const PREFIXES: [(&str, &str); 4] =
     [("quote", "'"), ("function", "#'"), ("tao-mark", "`"), ("tao-splice", "`@")];
@@ -24,11 +24,9 @@ impl View<'_> {
 
     /// The same for a pattern's text, with the value of each of these variables in the place of its name.
     pub(crate) fn print_with(&self, word: Word, values: &[(Word, Word)], limit: usize) -> String {
-        let mut printer = Printer { view: *self, values, text: String::new(), room: limit };
-        if printer.word(word, 0).is_err() {
-            printer.text.push_str(ELLIPSIS);
-        }
-        printer.text
+        let mut printer = Printer { view: *self, values, line: Line::new(limit) };
+        let outcome = printer.word(word, 0);
+        printer.line.finish(outcome)
     }
 
     /// What a logic variable is bound to, or the unbound one at the end of its chain.
@@ -42,18 +40,29 @@ impl View<'_> {
 }
 
 /// There is no room for more.
-struct Full;
+pub(crate) struct Full;
 
-struct Printer<'a> {
-    view: View<'a>,
-    values: &'a [(Word, Word)],
+/// Text with room for so many more characters.
+pub(crate) struct Line {
     text: String,
     room: usize,
 }
 
-impl Printer<'_> {
+impl Line {
+    pub fn new(room: usize) -> Line {
+        Line { text: String::new(), room }
+    }
+
+    pub fn room(&self) -> usize {
+        self.room
+    }
+
+    pub fn last(&self) -> Option<char> {
+        self.text.chars().next_back()
+    }
+
     /// Control characters are escaped: a program's text must not drive the terminal.
-    fn put(&mut self, text: &str) -> Result<(), Full> {
+    pub fn put(&mut self, text: &str) -> Result<(), Full> {
         for character in text.chars() {
             if character.is_control() {
                 self.put(&character.escape_default().to_string())?;
@@ -63,6 +72,23 @@ impl Printer<'_> {
             }
         }
         Ok(())
+    }
+
+    /// Takes the text, with a sign of what did not fit.
+    pub fn finish(&mut self, outcome: Result<(), Full>) -> String {
+        std::mem::take(&mut self.text) + if outcome.is_err() { ELLIPSIS } else { "" }
+    }
+}
+
+struct Printer<'a> {
+    view: View<'a>,
+    values: &'a [(Word, Word)],
+    line: Line,
+}
+
+impl Printer<'_> {
+    fn put(&mut self, text: &str) -> Result<(), Full> {
+        self.line.put(text)
     }
 
     /// The value of the variable that this word names, if it is bound.
@@ -186,7 +212,7 @@ impl Printer<'_> {
                 let colon = if flags & view.constant("flag-keyword")? == 0 { "" } else { ":" };
                 format!("{colon}{}", view.symbol_name(word)?)
             }
-            "string" => format!("\"{}\"", view.text(word, self.room)?.replace('\\', "\\\\").replace('"', "\\\"")),
+            "string" => format!("\"{}\"", view.text(word, self.line.room)?.replace('\\', "\\\\").replace('"', "\\\"")),
             "local" => format!("${}", word.signed()),
             "boxed" => format!("${}^", word.signed()),
             "fresh" => format!("*${}", i64::from(datum) & view.constant("fresh-slot-mask")?),

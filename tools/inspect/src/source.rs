@@ -15,12 +15,17 @@ impl View<'_> {
     /// that is certain to be running, or in an outer frame to be waiting. The library keeps only its parameters.
     pub fn source(&self, frame: Frame, width: usize) -> Option<Source> {
         let (text, mark) = self.marked_text(frame)?;
-        Some(Source { lines: text.lines(width, mark), form: mark.map(|mark| self.print(mark, FORM_LIMIT)) })
+        let is_prolog = self.is_prolog(frame) && self.is_clause(frame);
+        let lines = if is_prolog { self.clause_lines(frame.function, mark)? } else { text.lines(width, mark) };
+        Some(Source { lines, form: mark.map(|mark| self.print_in(frame, mark, FORM_LIMIT)) })
     }
 
     /// The form or goal being run, on one line. In the library, which has no text, it is resolved code as it starts.
     pub fn form(&self) -> Option<String> {
         let marked = || self.marked_text(self.frames().next()?)?.1;
+        if let Some(frame) = self.frames().next().filter(|&frame| self.is_prolog(frame)) {
+            return marked().map(|goal| self.print_in(frame, goal, FORM_LIMIT));
+        }
         let word = match self.point() {
             Some(Point::Text) => self.register("value"),
             Some(Point::Form) => marked().or(self.register("form")),
@@ -48,9 +53,10 @@ impl View<'_> {
         let whole = typed.and_then(|list| self.parts(list).pop()).unwrap_or_else(|| Part::list(parts));
         let chart = self.chart(function);
         let mark = match chart.as_ref().and_then(|chart| chart.text(self.running_node(frame, chart)?)) {
-            None if is_clause => {
-                self.code(function, true).filter(|code| matches!(self.position(frame, code), Position::Head)).map(|_| first)
-            }
+            None if is_clause => self
+                .code(function, true)
+                .filter(|code| matches!(self.position(frame, code), Position::Head))
+                .map(|_| first),
             mark => mark,
         };
         Some((whole, mark))

@@ -66,7 +66,7 @@ fn state(sight: Sight, most_choices: usize, most_calls: usize, columns: usize) -
         (Some(goal), None) => goal,
         (None, _) => "a hinge's barrier".into(),
     });
-    let calls = view.frames().take(most_calls).map(|frame| view.call(frame).to_string());
+    let calls = view.frames().take(most_calls).map(|frame| view.call_text(frame));
     let section = |(heading, lines): (&'static str, Vec<String>)| {
         lines.into_iter().enumerate().map(move |(index, line)| {
             let heading = format!("{:>9} ", if index == 0 { heading } else { "" });
@@ -84,6 +84,6 @@ pub fn summary(sight: Sight) -> Row {
     vec![
         sight.span(form, Role::Active),
         sight.span(" in ", Role::Dim),
-        sight.span(sight.view.call(frame).to_string(), Role::Value),
+        sight.span(sight.view.call_text(frame), Role::Value),
     ]
 }
