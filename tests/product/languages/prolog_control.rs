@@ -189,8 +189,7 @@ fn the_debugger_shows_a_disjunction_and_a_catch_among_the_choice_points() {
     let elis = Elis::new().file("p.pl", program).file("s.tao", "(load \"p.pl\")");
     let elis = elis.file("script", script).args(["debug", "s.tao", "--script", "script"]);
     let outcome = elis.forms(&["(& (prolog-call (p *x)))"]).run();
-    for line in ["a catch may try its goal again", "(n/1 1) may try (n/1 2)", "a disjunction may try its other branch"]
-    {
+    for line in ["a catch may try its goal again", "n(1) may try n(2)", "a disjunction may try its other branch"] {
         assert!(outcome.stdout.contains(line), "{line}:\n{}{}", outcome.stdout, outcome.stderr);
     }
 }

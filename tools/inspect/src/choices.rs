@@ -98,7 +98,8 @@ impl<'a> View<'a> {
         let (addresses, arity) = self.choice_extent(address)?;
         let frame = shift + self.stack_word(address, "choice-fp")?.datum() as usize;
         let Some(arity) = arity else {
-            let rest = |usual: &str| self.branch_goal(address, frame).unwrap_or_else(|| usual.into());
+            let rest =
+                |usual: &str| self.branch_goal(address, frame).map_or(usual.into(), |goal| format!("{usual}, {goal}"));
             let (goal, rest) = self.branch_at(address).map(|(goal, usual)| (goal.into(), rest(usual))).unzip();
             return Some(Choice { addresses, frame, goal, clauses: Vec::from_iter(rest), more: false });
         };
