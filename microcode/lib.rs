@@ -6,3 +6,6 @@ static SOURCES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/sources.rs
 pub fn sources() -> impl Iterator<Item = (&'static str, &'static str)> {
     SOURCES.iter().copied()
 }
+
+/// Programs for `--bare`, which are no part of the interpreter.
+pub const EXAMPLES: &[(&str, &str)] = &[("examples/forth.mic", include_str!("examples/forth.mic"))];

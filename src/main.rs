@@ -5,5 +5,7 @@ use std::process::ExitCode;
 use elis_command::BuiltIn;
 
 fn main() -> ExitCode {
-    elis_command::main(&BuiltIn { image: elis_roms::IMAGE, tao: &elis_tao::sources() })
+    let examples = elis_microcode::EXAMPLES.iter().map(|&(path, text)| (format!("microcode/{path}"), text));
+    let built_in = BuiltIn { image: elis_roms::IMAGE, tao: &elis_tao::sources() };
+    elis_command::main_with_files(&built_in, &Vec::from_iter(examples))
 }

@@ -72,7 +72,8 @@ fn microcode_that_moves_the_primitives_runs_the_same_images() {
 fn the_order_file_names_every_file_and_no_routine_spoils_all() {
     let listed: Vec<PathBuf> = elis_microcode::sources().map(|(name, _)| project("microcode").join(name)).collect();
     for path in files_under("microcode", "mic") {
-        assert!(listed.contains(&path), "microcode/order.txt lacks {}", path.display());
+        let is_example = path.starts_with(project("microcode/examples"));
+        assert!(is_example || listed.contains(&path), "microcode/order.txt lacks {}", path.display());
     }
     for (name, text) in elis_microcode::sources() {
         for line in text.lines().filter(|line| !line.starts_with("macro") && !line.starts_with(';')) {

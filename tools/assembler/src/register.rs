@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::{BitAnd, BitOr, Sub};
 
-use elis_emulator::{Operand, Pointer};
+use elis_emulator::{Operand, Place, Pointer};
 use serde::{Deserialize, Serialize};
 
 /// A general register, an MGR, a stack pointer or `q`. It displays as the hardware's name for it.
@@ -24,6 +24,16 @@ impl Register {
     /// Every register, in the order of the variants.
     pub fn all() -> impl Iterator<Item = Register> {
         (0..Register::COUNT).flat_map(Register::try_from)
+    }
+
+    /// The word or the two words that it holds.
+    pub fn places(self) -> Vec<Place> {
+        match self {
+            Register::General(number) => vec![Place::Register(number)],
+            Register::Mgr(mgr) => vec![Place::Car(mgr), Place::Cdr(mgr)],
+            Register::Pointer(pointer) => vec![Place::Pointer(pointer)],
+            Register::Q => vec![Place::Q],
+        }
     }
 
     /// The register that the hardware calls `name`.

@@ -93,8 +93,8 @@ const MAX_FILE_MEGABYTES: u64 = 16;
 const MAX_FOLDER_DEPTH: usize = 4;
 
 /// Reads files and folders. A folder gives its `.mic` files in order of name. One with an `order.txt` gives the files
-/// that this lists, and then any other `.mic` file in it or below it. Hidden files, and links that lead nowhere,
-/// are passed over.
+/// that this lists, and then any other `.mic` file in it or below it, but for those in `examples`. Hidden files, and
+/// links that lead nowhere, are passed over.
 pub fn read_sources(paths: &[impl AsRef<Path>]) -> Result<Vec<SourceFile>, ReadError> {
     read_sources_as(paths, None)
 }
@@ -126,7 +126,8 @@ fn folder_members(folder: &Path, encoding: Option<Encoding>) -> Result<Vec<PathB
         true => (listed_in(folder, &read_file(order, encoding, &mut |_| {})?)?, MAX_FOLDER_DEPTH),
         false => (Vec::new(), 0),
     };
-    let unlisted: Vec<PathBuf> = mic_files(folder, depth)?.into_iter().filter(|path| !paths.contains(path)).collect();
+    let is_wanted = |path: &PathBuf| !paths.contains(path) && !path.starts_with(folder.join("examples"));
+    let unlisted: Vec<PathBuf> = mic_files(folder, depth)?.into_iter().filter(is_wanted).collect();
     paths.extend(unlisted);
     if paths.is_empty() { Err(ReadError::EmptyFolder { path: folder.to_owned() }) } else { Ok(paths) }
 }

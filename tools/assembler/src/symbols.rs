@@ -188,6 +188,13 @@ impl Symbols {
         self.routines[first..].iter().find(|routine| routine.name == name)
     }
 
+    /// The contract of each routine, and then of each label that has one of its own.
+    pub fn contracts(&self) -> impl Iterator<Item = (Address, Contract)> {
+        let labels = self.records(LABEL_CONTRACT).filter_map(Contract::from_record);
+        let labels = labels.filter_map(|(label, contract)| Some((self.label(label)?, contract)));
+        self.routines.iter().map(|routine| (routine.start(), routine.contract)).chain(labels)
+    }
+
     /// The routine that holds the word at `address`.
     pub fn routine_at(&self, address: Address) -> Option<&Routine> {
         let index = self.routines.partition_point(|routine| routine.range().end <= address.index());

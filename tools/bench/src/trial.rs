@@ -87,9 +87,13 @@ impl Rig<'_> {
 
     fn run_to_pause(&mut self, trial: &mut Trial, mut host: MemoryHost) -> Result<(), BenchError> {
         host.console.set_waiting(true);
-        let cause = match (trial.machine.run(self.engine, &mut host, self.limit), host.console.errors()) {
-            (Stop::InputNotReady, _) => return Ok(()),
-            (stop, errors) if errors.is_empty() => elis_inspect::explain(self.microcode, &trial.machine, stop),
+        let stop =
+            elis_inspect::Watch::new(self.microcode, false).run(&mut trial.machine, self.engine, &mut host, self.limit);
+        let cause = match (stop, host.console.errors()) {
+            (Ok(Stop::InputNotReady), _) => return Ok(()),
+            (Err(finding), _) => finding,
+            (Ok(stop @ Stop::Fault(_)), _) => elis_inspect::post_mortem(self.microcode, &trial.machine, stop),
+            (Ok(stop), errors) if errors.is_empty() => elis_inspect::explain(self.microcode, &trial.machine, stop),
             (_, errors) => errors.trim_start_matches("error: ").trim_end().to_owned(),
         };
         Err(BenchError { name: trial.name, cause })

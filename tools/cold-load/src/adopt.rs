@@ -6,6 +6,7 @@ use elis_assembler::Microcode;
 use elis_emulator::{Cycles, Fast, Memory, Stop};
 use elis_host::MemoryHost;
 use elis_image::Image;
+use elis_inspect::{Watch, post_mortem};
 
 use crate::interface::{Interface, Primitive};
 use crate::relink::Misfit;
@@ -46,16 +47,17 @@ impl Names {
         let mut host = (MemoryHost::new().with_file(SCRIPT, include_str!("adopt.tao")))
             .with_arguments(self.0.into_iter().chain(job))
             .with_save(move |cells, _| save.send(cells.to_vec()).map_err(std::io::Error::other));
-        let stop = machine.run(&mut Fast::new(), &mut host, Cycles(CYCLES_PER_CELL * fitted as u64));
+        let limit = Cycles(CYCLES_PER_CELL * fitted as u64);
+        let stop = Watch::new(image.microcode(), false).run(&mut machine, &mut Fast::new(), &mut host, limit);
         match (stop, saved.try_recv()) {
-            (Stop::Exit(0), Ok(cells)) => {
+            (Ok(Stop::Exit(0)), Ok(cells)) => {
                 Ok(Image::new(image.microcode().clone(), cells).with_files(image.files().clone()))
             }
-            _ => {
+            (stop, _) => {
                 let report = host.console.errors();
                 let cause = report.lines().next().and_then(|line| line.splitn(3, ": ").last());
-                let cause =
-                    cause.map_or_else(|| elis_inspect::explain(image.microcode(), &machine, stop), String::from);
+                let ending = || stop.map_or_else(|finding| finding, |it| post_mortem(image.microcode(), &machine, it));
+                let cause = cause.map_or_else(ending, String::from);
                 Err(Misfit(format!("the image cannot take the new primitives: {cause}")))
             }
         }

@@ -24,6 +24,7 @@ use elis_assembler::Microcode;
 use elis_emulator::{Cycles, Fast, Machine, Memory, Stop};
 use elis_host::MemoryHost;
 use elis_image::Image;
+use elis_inspect::Watch;
 
 pub use crate::adopt::favour_primitives;
 use crate::interface::Interface;
@@ -74,14 +75,25 @@ pub struct Built {
 
 /// Builds an image. Each source is a path from the top of `tao/`, and the file's text.
 pub fn cold_load(microcode: &Microcode, sources: &[(&str, &str)]) -> Result<Built, ColdLoadError> {
-    cold_load_with(microcode, sources, |machine, host| machine.run(&mut Fast::new(), host, CYCLE_LIMIT))
+    cold_load_checking(microcode, sources, |machine, host| {
+        Watch::new(microcode, false).run(machine, &mut Fast::new(), host, CYCLE_LIMIT)
+    })
 }
 
 /// Like [`cold_load`], but leaves it to `run` to take each machine from reset to its end.
 pub fn cold_load_with(
     microcode: &Microcode,
     sources: &[(&str, &str)],
-    run: impl FnMut(&mut Machine, &mut MemoryHost) -> Stop,
+    mut run: impl FnMut(&mut Machine, &mut MemoryHost) -> Stop,
+) -> Result<Built, ColdLoadError> {
+    cold_load_checking(microcode, sources, |machine, host| Ok(run(machine, host)))
+}
+
+/// The same, where `run` may also end the build by saying what it has found wrong.
+pub fn cold_load_checking(
+    microcode: &Microcode,
+    sources: &[(&str, &str)],
+    run: impl FnMut(&mut Machine, &mut MemoryHost) -> Result<Stop, String>,
 ) -> Result<Built, ColdLoadError> {
     let (interface, needed) = (Interface::of(microcode.symbols())?, interface_needed(sources));
     let tao = Sources(sources);
@@ -133,20 +145,21 @@ struct Build<'a, R> {
     cycles: Cycles,
 }
 
-impl<R: FnMut(&mut Machine, &mut MemoryHost) -> Stop> Build<'_, R> {
+impl<R: FnMut(&mut Machine, &mut MemoryHost) -> Result<Stop, String>> Build<'_, R> {
     /// Runs a machine to its end, and keeps the files that it wrote for the image to carry.
     fn step(&mut self, mut machine: Machine, mut host: MemoryHost, place: &str) -> Result<(), ColdLoadError> {
         let stop = (self.run)(&mut machine, &mut host);
         self.console = format!("{}\n{}", self.console, host.console.transcript()).trim().to_owned();
         self.cycles = Cycles(self.cycles.0 + machine.cycles().0);
         let ending = match stop {
-            Stop::Exit(0) => {
+            Ok(Stop::Exit(0)) => {
                 let carried = |path: &str| Some((path.strip_prefix(CARRIED)?.to_owned(), host.files.get(path)?.into()));
                 self.files.extend(host.files.paths().filter_map(carried));
                 return self.note_definitions(&host);
             }
-            Stop::Exit(status) => format!("exited with status {status}{place}"),
-            other => format!("failed{place}: {}", elis_inspect::explain(self.microcode, &machine, other)),
+            Ok(Stop::Exit(status)) => format!("exited with status {status}{place}"),
+            Err(finding) => format!("failed{place}: {finding}"),
+            Ok(other) => format!("failed{place}: {}", elis_inspect::explain(self.microcode, &machine, other)),
         };
         let start = self.console.ceil_char_boundary(self.console.len().saturating_sub(CONSOLE_BYTES));
         Err(ColdLoadError::Unfinished { ending, console: self.console[start..].to_owned() })

@@ -10,7 +10,7 @@ use elis_image::Image;
 use crate::failure::{Failure, warn};
 use crate::options::MachineOptions;
 use crate::releases::Release;
-use crate::{assembly, cold, room};
+use crate::{assembly, bare, cold, room};
 
 /// What the program carries with it. It is handed in, so a change to the microcode or TAO does not rebuild this crate.
 #[derive(Clone, Copy, Debug)]
@@ -31,6 +31,9 @@ pub fn engine(kind: EngineKind) -> Box<dyn Engine + Send> {
 
 /// The image to boot, on the microcode to boot it with.
 pub fn image(options: &MachineOptions, built_in: &BuiltIn<'_>) -> Result<Image, Failure> {
+    if options.bare {
+        return bare::image(options);
+    }
     if options.image.is_some() && options.tao.is_some() {
         return Err(Failure::Usage("--tao builds a new image, so it cannot go with --image"));
     }
@@ -40,7 +43,7 @@ pub fn image(options: &MachineOptions, built_in: &BuiltIn<'_>) -> Result<Image, 
     }
     let image = match (&options.image, other_microcode(&image, options)?) {
         (_, None) => image,
-        (None, Some(microcode)) => for_microcode(&microcode, image, built_in)?,
+        (None, Some(microcode)) => for_microcode(&microcode, image, options, built_in)?,
         (Some(path), Some(microcode)) => {
             relink(image, &microcode).map_err(|cause| Failure::Misfit { image: path.clone(), cause })?
         }
@@ -73,7 +76,12 @@ fn other_microcode(image: &Image, options: &MachineOptions) -> Result<Option<Mic
 }
 
 /// The TAO of the release that the microcode was written for: relinked if it can be, and otherwise built afresh.
-fn for_microcode(microcode: &Microcode, built_in_image: Image, built_in: &BuiltIn<'_>) -> Result<Image, Failure> {
+fn for_microcode(
+    microcode: &Microcode,
+    built_in_image: Image,
+    options: &MachineOptions,
+    built_in: &BuiltIn<'_>,
+) -> Result<Image, Failure> {
     let release = Release::of(microcode);
     let image = match release {
         Some(release) => cold::released(release, Some("this microcode is for an earlier release"))?,
@@ -81,10 +89,10 @@ fn for_microcode(microcode: &Microcode, built_in_image: Image, built_in: &BuiltI
     };
     let usual = image.microcode().clone();
     relink(image, microcode).or_else(|cause| {
-        let (released, reason) =
-            (release.map(Release::tao), format!("the microcode does not fit the usual one: {cause}"));
+        let (released, cause) = (release.map(Release::tao), cause.to_string());
+        let reason = format!("the microcode does not fit the usual one: {}", cause.lines().next().unwrap_or_default());
         let tao = released.as_deref().map_or_else(|| built_in.tao.to_vec(), cold::borrowed);
-        cold_load(microcode, &tao, &usual, &reason, built_in)
+        cold_load(microcode, &tao, &usual, &reason, options, built_in)
     })
 }
 
@@ -111,7 +119,7 @@ fn from_source(
         Some(path) => assembly::read(path, options)?,
         None => assembly::overlaid(usual, options)?,
     };
-    cold_load(&microcode, &sources, usual, "this source is new", built_in)
+    cold_load(&microcode, &sources, usual, "this source is new", options, built_in)
 }
 
 fn cold_load(
@@ -119,8 +127,9 @@ fn cold_load(
     tao: &[(&str, &str)],
     usual: &Microcode,
     reason: &str,
+    options: &MachineOptions,
     built_in: &BuiltIn<'_>,
 ) -> Result<Image, Failure> {
-    let image = cold::load(microcode, tao, built_in.image, Some(reason))?;
+    let image = cold::load(microcode, tao, built_in.image, Some(reason), options.check)?;
     favour_primitives(image, usual).map_err(|cause| Failure::Stopped(cause.to_string()))
 }

@@ -19,6 +19,7 @@ use elis_image::Image;
 use crate::boot::{self, BuiltIn};
 use crate::failure::{Failure, STATUS_INTERRUPTED, print};
 use crate::options::MachineOptions;
+use crate::wreck::{Overheard, Wreck};
 use crate::{cold, run, stats};
 
 /// How long the files may take to load before the screen opens and shows them loading.
@@ -32,7 +33,7 @@ pub struct DebugOptions {
     pub files: Vec<String>,
     /// Stop at the first microinstruction that evaluates this form, and not at reset
     #[arg(short = 'e', long = "eval", value_name = "FORM", allow_hyphen_values = true)]
-    form: Option<String>,
+    pub form: Option<String>,
     /// Run the debugger commands in a file, with no screen
     #[arg(long, value_name = "FILE")]
     pub script: Option<PathBuf>,
@@ -65,13 +66,19 @@ pub fn debug(debug: &DebugOptions, options: &MachineOptions, built_in: &BuiltIn<
     if debug.form.as_ref().is_some_and(|form| form.trim().is_empty()) {
         return Err(Failure::Usage("the form to debug is empty"));
     }
-    let image = Arc::new(boot::image(options, built_in)?);
-    let host = SharedHost::new(run::host(debug.arguments(), &image)?.with_encoding(options.encoding));
     let console = if debug.script.is_some() { Console::Hosts } else { Console::Own };
-    let mut session = host.session(options.boot(&image)?, &image, console, options);
-    if debug.form.is_some() {
-        session.find_form();
-    }
+    let (host, mut session) = match boot::image(options, built_in) {
+        Err(Failure::Build(wreck)) => open_wreck(wreck, console, options)?,
+        image => {
+            let (image, arguments) = (Arc::new(image?), if options.bare { Vec::new() } else { debug.arguments() });
+            let host = SharedHost::new(run::host(arguments, &image)?.with_encoding(options.encoding));
+            let mut session = host.session(options.boot(&image)?, &image, console, options);
+            if debug.form.is_some() {
+                session.find_form();
+            }
+            (host, session)
+        }
+    };
 
     let start = Instant::now();
     let ending = match &debug.script {
@@ -84,8 +91,31 @@ pub fn debug(debug: &DebugOptions, options: &MachineOptions, built_in: &BuiltIn<
     Ok(status)
 }
 
+/// A session that is on its way to where the build of the image failed.
+fn open_wreck(wreck: Box<Wreck>, console: Console, options: &MachineOptions) -> Result<(SharedHost, Session), Failure> {
+    let Some((machine, build)) = wreck.reopen() else { return Err(Failure::Build(wreck)) };
+    let host = SharedHost::new(RealHost::new()?);
+    let front_end = Box::new(Overheard { build, real: host.clone() });
+    let session = Session::new(machine, wreck.microcode.clone(), front_end, console);
+    // The limit is on the user's program, and no build is held to it.
+    let mut session = equip(session, options).with_limit(wreck.scene.cycle + options.limit());
+    session.find_failure(wreck.scene.cycle, &wreck.cause());
+    Ok((host, session))
+}
+
+fn equip(session: Session, options: &MachineOptions) -> Session {
+    session
+        .with_engine(boot::engine(options.engine))
+        .with_limit(options.limit())
+        .with_files_in_use(options.in_use.clone())
+        .with_checks(options.check)
+}
+
 fn follow_script(session: &mut Session, path: &Path, options: &MachineOptions) -> Result<ExitCode, Failure> {
     match run_script(session, path, options.encoding)? {
+        Ending::Finished if session.has_failed() => {
+            Err(Failure::Stopped(session.reason().to_string().lines().take(1).collect()))
+        }
         Ending::Finished => Ok(ExitCode::SUCCESS),
         Ending::Interrupted => Ok(STATUS_INTERRUPTED.into()),
         Ending::NeverBegan(status) => never_began(status),
@@ -176,10 +206,7 @@ impl SharedHost {
             host.without_files.replace(files.is_none().then(|| microcode.clone()));
             files.into_iter().for_each(|files| host.carry(microcode, files));
         });
-        session
-            .with_engine(boot::engine(options.engine))
-            .with_limit(options.limit())
-            .with_files_in_use(options.in_use.clone())
+        equip(session, options)
     }
 
     fn carry(&self, microcode: &Microcode, files: &BTreeMap<String, Arc<[u8]>>) {

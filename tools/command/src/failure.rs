@@ -7,6 +7,8 @@ use std::process::ExitCode;
 
 use elis_image::ImageError;
 
+use crate::wreck::Wreck;
+
 const STATUS_USAGE: u8 = 2;
 pub const STATUS_INTERRUPTED: u8 = 130;
 
@@ -22,6 +24,10 @@ pub enum Failure {
     Assembly(#[from] elis_assembler::Errors),
     #[error(transparent)]
     ColdLoad(#[from] elis_cold_load::ColdLoadError),
+    #[error(transparent)]
+    Build(Box<Wreck>),
+    #[error("cannot set `{text}`: {cause}")]
+    Set { text: String, cause: String },
     #[error("{0}; give a larger --memory")]
     Boot(#[from] elis_image::BootError),
     #[error(transparent)]
@@ -35,8 +41,8 @@ pub enum Failure {
     /// The machine halted or ran out of cycles.
     #[error("{0}")]
     Stopped(String),
-    #[error("interrupted in {0}, where the microcode does not heed interrupts")]
-    Deaf(String),
+    #[error("interrupted in {place}, where the microcode does not heed interrupts\n{backtrace}")]
+    Deaf { place: String, backtrace: String },
 }
 
 impl Failure {
@@ -64,8 +70,8 @@ impl Failure {
         // If standard error is closed, the status is all that can be said.
         writeln!(io::stderr(), "{}", text.trim_end()).ok();
         match self {
-            Failure::Deaf(_) => STATUS_INTERRUPTED.into(),
-            Failure::Usage(_) => STATUS_USAGE.into(),
+            Failure::Deaf { .. } => STATUS_INTERRUPTED.into(),
+            Failure::Usage(_) | Failure::Set { .. } => STATUS_USAGE.into(),
             _ => ExitCode::FAILURE,
         }
     }

@@ -13,12 +13,13 @@ use crate::boot::{self, BuiltIn};
 use crate::failure::{Failure, print};
 use crate::options::Options;
 
-pub fn source(folder: &Path, built_in: &BuiltIn<'_>) -> Result<(), Failure> {
+pub fn source(folder: &Path, built_in: &BuiltIn<'_>, others: &[(String, &str)]) -> Result<(), Failure> {
     let image = boot::saved_image(None, built_in)?;
     let (microcode, tao) = (folder.join("microcode"), folder.join("tao"));
     let order: String = image.microcode().files().iter().map(|file| format!("{}\n", file.name())).collect();
     let files = image.microcode().files().iter().map(|file| (file.name(), file.text()));
     let files = files.chain([(ORDER_FILE, order.as_str())]).map(|(path, text)| (microcode.join(path), text));
+    let files = files.chain(others.iter().map(|(path, text)| (folder.join(path), *text)));
     let files: Vec<(PathBuf, &str)> =
         files.chain(built_in.tao.iter().map(|(path, text)| (tao.join(path), *text))).collect();
     if let Some((path, _)) = files.iter().find(|(path, _)| path.symlink_metadata().is_ok()) {

@@ -4,6 +4,7 @@
 //! reports it, and chooses the exit status.
 
 mod assembly;
+mod bare;
 mod bench;
 mod boot;
 mod cache;
@@ -22,6 +23,7 @@ mod run;
 mod script;
 mod stats;
 mod tools;
+mod wreck;
 
 use std::process::ExitCode;
 
@@ -31,15 +33,20 @@ use crate::options::{Command, Options};
 
 /// Does what the process's arguments say.
 pub fn main(built_in: &BuiltIn<'_>) -> ExitCode {
-    dispatch(Options::from_arguments(), built_in).unwrap_or_else(Failure::report)
+    main_with_files(built_in, &[])
 }
 
-fn dispatch(options: Options, built_in: &BuiltIn<'_>) -> Result<ExitCode, Failure> {
+/// The same, with more files for `elis source` to write: the path of each within its folder, and its text.
+pub fn main_with_files(built_in: &BuiltIn<'_>, files: &[(String, &str)]) -> ExitCode {
+    dispatch(Options::from_arguments(), built_in, files).unwrap_or_else(Failure::report)
+}
+
+fn dispatch(options: Options, built_in: &BuiltIn<'_>, files: &[(String, &str)]) -> Result<ExitCode, Failure> {
     #[cfg(unix)]
     elis_host::process::survive_size_limit()?;
-    let in_use = outputs::check(&options)?;
+    let (program, in_use) = (bare::sources(&options)?, outputs::check(&options)?);
     let Options { command, job, mut machine } = options;
-    machine.in_use = in_use;
+    (machine.program, machine.in_use) = (program, in_use);
     match command {
         None if job.is_empty() => return run::listen(&machine, built_in),
         None => return run::run(&job, &machine, built_in),
@@ -49,7 +56,7 @@ fn dispatch(options: Options, built_in: &BuiltIn<'_>) -> Result<ExitCode, Failur
         Some(Command::Bench(options)) => bench::bench(&options, &machine, built_in),
         Some(Command::Asm { sources, output, listing }) => tools::asm(&sources, output.as_deref(), listing, &machine),
         Some(Command::Disasm { file }) => tools::disasm(file.as_deref(), &machine, built_in),
-        Some(Command::Source { folder }) => installed::source(&folder, built_in),
+        Some(Command::Source { folder }) => installed::source(&folder, built_in, files),
         Some(Command::Completions { shell }) => installed::completions(shell),
         Some(Command::Manual) => installed::manual(),
     }?;

@@ -8,14 +8,15 @@ use clap::parser::ValueSource;
 use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueHint};
 use clap_complete::Shell;
 use elis_emulator::{Cycles, EngineKind, Latency, Machine, Memory};
-use elis_image::{BootError, Image};
+use elis_image::Image;
 use elis_output::is_source_name;
 use elis_text::Encoding;
 
 use crate::bench::BenchOptions;
 use crate::debug::DebugOptions;
+use crate::failure::Failure;
 use crate::profile::ProfileOptions;
-use crate::script;
+use crate::{bare, script};
 
 /// NTT's ELIS Lisp machine, emulated cycle by cycle and running TAO. With no arguments, it starts the listener.
 #[derive(Debug, Parser)]
@@ -106,6 +107,15 @@ pub struct MachineOptions {
     /// Boot on an edited copy of what `elis source` writes
     #[arg(long, global = true, value_name = "FOLDER", value_hint = ValueHint::DirPath)]
     pub tao: Option<PathBuf>,
+    /// Run FILE as microcode, from address 0 with no image, and print its registers at `halt`
+    #[arg(long, global = true)]
+    pub bare: bool,
+    /// With --bare, fill a register, a cell or a stack word: a=5, cell[100].car=-1; may be repeated
+    #[arg(long = "set", global = true, value_name = "NAME=VALUE")]
+    pub sets: Vec<String>,
+    /// Stop at a return that no call made, and verify the heap around each collection
+    #[arg(long, global = true)]
+    pub check: bool,
     /// Cells of main memory, from 512K to 16M; the heap grows into them as it needs [default: 16M]
     #[arg(long, global = true, value_name = "SIZE", value_parser = memory_size)]
     memory: Option<usize>,
@@ -139,20 +149,29 @@ pub struct MachineOptions {
     /// The files that this command reads or will write, and that the debugger must leave alone.
     #[arg(skip)]
     pub in_use: Vec<PathBuf>,
+    /// With `--bare`, the files of microcode.
+    #[arg(skip)]
+    pub program: Vec<PathBuf>,
 }
 
 impl MachineOptions {
     /// The cells to fit. A heap that cannot grow would fill them all before it collected, so it gets the fewest.
     pub fn memory(&self, image: &Image) -> usize {
-        let grows = image.microcode().symbols().constant("target-symbol").is_some();
+        let grows = self.bare || image.microcode().symbols().constant("target-symbol").is_some();
         self.memory.unwrap_or(if grows { Memory::MAX_CELLS } else { Memory::MIN_CELLS })
     }
 
     /// A machine at reset that holds the image, with the memory that was asked for.
-    pub fn boot(&self, image: &Image) -> Result<Machine, BootError> {
+    pub fn boot(&self, image: &Image) -> Result<Machine, Failure> {
         let mut machine = image.boot(self.memory(image))?;
         machine.set_latency(self.latency.unwrap_or_default());
+        bare::fill(&mut machine, image.microcode().symbols(), &self.sets)?;
         Ok(machine)
+    }
+
+    /// Whether the user's own words are in the control store.
+    pub fn has_own_microcode(&self) -> bool {
+        self.bare || self.microcode.is_some() || self.tao.is_some() || !self.overlays.is_empty()
     }
 
     pub fn limit(&self) -> Cycles {
@@ -167,11 +186,14 @@ impl Options {
         let arguments = script::separate_arguments(std::env::args_os().collect(), &command);
         let matches = command.try_get_matches_from_mut(&arguments).unwrap_or_else(|error| error.exit());
         let mut options = Options::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
-        // Overlays after a command's name would otherwise displace those before it.
-        if options.command.is_some() && !options.machine.overlays.is_empty() {
-            let before = Options::try_parse_from(&arguments[..script::first_operand(&arguments, &command)]);
-            let before = before.map(|it| it.machine.overlays).ok().filter(|it| *it != options.machine.overlays);
-            options.machine.overlays.splice(..0, before.unwrap_or_default());
+        // An option that is repeated after a command's name would otherwise displace those before it.
+        let machine = &mut options.machine;
+        if options.command.is_some()
+            && machine.overlays.len() + machine.sets.len() > 0
+            && let Ok(before) = Options::try_parse_from(&arguments[..script::first_operand(&arguments, &command)])
+        {
+            put_before(&mut machine.overlays, before.machine.overlays);
+            put_before(&mut machine.sets, before.machine.sets);
         }
         // The machine's options may stand before a command's name, so clap takes all of them with any command.
         if let (Some(chosen), Some(name)) = (&options.command, matches.subcommand_name()) {
@@ -200,6 +222,12 @@ impl Options {
     }
 }
 
+fn put_before<T: PartialEq>(values: &mut Vec<T>, earlier: Vec<T>) {
+    if *values != earlier {
+        values.splice(..0, earlier);
+    }
+}
+
 impl Command {
     /// Whether the command heeds one of the arguments that can precede it.
     fn uses(&self, argument: &str) -> bool {
@@ -210,7 +238,7 @@ impl Command {
             Command::Profile(_) => true,
             _ if matches!(argument, "counts" | "realtime") => matches!(self, Command::Run(_)),
             Command::Run(_) | Command::Debug(_) => true,
-            Command::Bench(_) => !matches!(argument, "stats" | "stats_json"),
+            Command::Bench(_) => !matches!(argument, "stats" | "stats_json" | "bare" | "sets" | "check"),
             Command::Disasm { file: None } => matches!(argument, "image" | "microcode"),
             Command::Disasm { .. } | Command::Asm { .. } => false,
         }

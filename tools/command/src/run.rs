@@ -9,10 +9,11 @@ use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::Instant;
 
-use elis_emulator::{Counting, Cycles, Engine, Machine, Memory, Stop};
-use elis_host::RealHost;
+use elis_emulator::{Channel, Counting, Cycles, Engine, Fault, Machine, Memory, Stop};
 use elis_host::signal::{FORM_BEGINS, FORM_WANTED};
+use elis_host::{Console, RealHost};
 use elis_image::Image;
+use elis_inspect::{Watch, explain, locate, micro_backtrace, post_mortem};
 
 use crate::boot::{self, BuiltIn};
 use crate::failure::{Failure, warn};
@@ -20,7 +21,7 @@ use crate::listen::Keyboard;
 use crate::options::{Job, MachineOptions};
 use crate::pace::Pace;
 use crate::profile::Counts;
-use crate::{debug, stats};
+use crate::{bare, debug, stats};
 
 /// How often the run looks whether an interrupt is being left unanswered.
 const SLICE: Cycles = Cycles(1 << 22);
@@ -70,6 +71,9 @@ pub fn execute_on(
     image: &Arc<Image>,
     options: &MachineOptions,
 ) -> Result<ExitCode, Failure> {
+    // A bare program is given only the strings after `--`.
+    let own = || arguments.chunks(2).filter(|pair| pair[0] == "argument").map(|pair| pair[1]).collect();
+    let arguments = if options.bare { own() } else { arguments };
     let is_listener = arguments.starts_with(&AT_TERMINAL);
     let mut host = host(arguments, image)?.with_encoding(options.encoding);
     host.console.pause_for_input(is_listener);
@@ -113,27 +117,38 @@ fn run_to_end(
     let slice = if options.realtime { Pace::SLICE } else { SLICE };
     let mut keyboard: Option<Keyboard<'_>> = None;
     let new_keyboard = || Keyboard::new(microcode);
+    let mut watch = Watch::new(microcode, options.check);
     loop {
         if keyboard.as_ref().is_some_and(Keyboard::is_gone) {
             return Ok(ExitCode::from(HUNG_UP));
         }
-        let stop = machine.run(engine, host, limit.min(machine.cycles() + slice));
+        let stop = watch.run(machine, engine, host, limit.min(machine.cycles() + slice)).map_err(Failure::Stopped)?;
         pace.iter_mut().for_each(|pace| pace.keep(machine.cycles(), host.console.take_slept()));
         match stop {
             Stop::Exit(status) => return Ok(u8::try_from(status).map_or(ExitCode::FAILURE, ExitCode::from)),
             Stop::OutputClosed => return Ok(ExitCode::SUCCESS),
-            Stop::Signal(FORM_BEGINS) => debug::visit(machine, host, image, options)?,
+            Stop::Fault(Fault::Halt { .. }) if options.bare => {
+                let start = if host.console.take_last_line().is_empty() { "" } else { "\n" };
+                host.console.write(Channel::OUTPUT, &(start.to_owned() + &bare::results(microcode, machine))).ok();
+                return Ok(ExitCode::SUCCESS);
+            }
+            Stop::Signal(_) if options.bare => {}
+            Stop::Signal(FORM_BEGINS) => debug::visit(machine, host, image, options).map(|()| watch.forget())?,
             Stop::Signal(FORM_WANTED) => keyboard.get_or_insert_with(new_keyboard).want_form(&mut host.console),
             Stop::InputNotReady => keyboard.get_or_insert_with(new_keyboard).answer(machine, &mut host.console)?,
             Stop::Signal(_) => {}
             Stop::Limit if machine.cycles() < limit => {}
-            stop => return Err(Failure::Stopped(elis_inspect::explain(microcode, machine, stop))),
+            Stop::Limit if !options.has_own_microcode() => {
+                return Err(Failure::Stopped(explain(microcode, machine, stop)));
+            }
+            stop => return Err(Failure::Stopped(post_mortem(microcode, machine, stop))),
         }
         // Ctrl-C only raises a flag, and a user's own microcode may loop without ever testing it.
         if !machine.has_ctrl_c() {
             last_calm = machine.cycles();
-        } else if machine.cycles() - last_calm > patience(machine, image) {
-            return Err(Failure::Deaf(elis_inspect::locate(microcode, machine.address())));
+        } else if machine.cycles() - last_calm > if options.bare { slice } else { patience(machine, image) } {
+            let (place, backtrace) = (locate(microcode, machine.address()), micro_backtrace(microcode, machine));
+            return Err(Failure::Deaf { place, backtrace });
         }
     }
 }

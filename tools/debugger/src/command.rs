@@ -178,15 +178,7 @@ impl Session {
     }
 
     fn set(&mut self, text: &str) -> Result<String, Error> {
-        let mut parser = Parser::new(self.microcode().symbols(), text);
-        let place = match *parser.term()?.places(&self.machine)? {
-            [place] => place,
-            [] => return Err(Error::new("only a register, a stack word or half of a cell can be set")),
-            _ => return Err(Error::new("that is two words; add .car or .cdr")),
-        };
-        let _ = parser.sign("<-") || parser.sign("=");
-        let word = parser.value()?.value(&self.machine).word()?;
-        parser.end()?;
+        let (place, word) = crate::assignment(self.microcode().symbols(), &self.machine, text)?;
         self.edit(Edit::Set(place, word));
         Ok(self.place_line(place))
     }

@@ -1,8 +1,10 @@
 //! The past of a machine: enough to run any part of it again.
 
 use elis_emulator::{
-    Address, AddressSet, Checkpoint, Cycle, Cycles, Engine, Fast, Machine, Microword, Place, Recorder, Stop, Word,
+    Address, AddressSet, Checkpoint, Cycle, Cycles, Engine, Fast, Fault, Machine, Microword, Place, Recorder, Stop,
+    Word,
 };
+use elis_inspect::{Checker, Finding};
 
 use crate::world::World;
 
@@ -39,12 +41,19 @@ pub(crate) struct History {
     edits: Vec<(Cycles, Edit)>,
     frontier: Cycles,
     replayer: Option<Fast>,
+    /// It watches the cycles beyond the frontier. Once it has found something, the frontier stays where it is.
+    pub checker: Option<Checker>,
+    pub finding: Option<Finding>,
+    /// The cycle at which the session has been told of a failure.
+    pub failed_at: Option<Cycles>,
 }
 
 impl History {
     pub fn new(machine: &Machine, world: World) -> History {
         let (recorder, checkpoints) = (Recorder::new(world), vec![machine.checkpoint(None)]);
-        History { recorder, checkpoints, edits: Vec::new(), frontier: machine.cycles(), replayer: None }
+        let (checker, finding, failed_at) = Default::default();
+        let (edits, frontier) = (Vec::new(), machine.cycles());
+        History { recorder, checkpoints, edits, frontier, replayer: None, checker, finding, failed_at }
     }
 
     /// Forgets everything, and starts from another machine.
@@ -52,6 +61,7 @@ impl History {
         self.recorder.forget_after(Cycles(0));
         (self.checkpoints, self.frontier) = (vec![machine.checkpoint(None)], machine.cycles());
         self.edits.clear();
+        (self.finding, self.failed_at) = (None, None);
     }
 
     pub fn world(&self) -> &World {
@@ -107,7 +117,21 @@ impl History {
             }
             let edits = &self.edits[self.edits.partition_point(|&(cycle, _)| cycle <= start)..];
             let pause = limit.min(due).min(edits.first().map_or(Cycles::MAX, |&(cycle, _)| cycle));
-            let stop = machine.run_observed(engine, &mut self.recorder, pause, watched, &mut observer);
+            let recorder = &mut self.recorder;
+            let stop = match self.checker.as_mut().filter(|_| start == self.frontier && start < limit) {
+                Some(checker) => {
+                    let earlier = self.finding.take().map(Err);
+                    let run = || checker.run(machine, engine, recorder, pause, watched, &mut observer);
+                    earlier.unwrap_or_else(run).unwrap_or_else(|finding| {
+                        self.finding = Some(finding);
+                        Stop::Fault(Fault::Halt { address: machine.address() })
+                    })
+                }
+                None => {
+                    let known = if start < self.frontier { self.frontier } else { Cycles::MAX };
+                    machine.run_observed(engine, recorder, pause.min(known), watched, &mut observer)
+                }
+            };
             let now = machine.cycles();
             edits.iter().take_while(|&&(cycle, _)| cycle == now).for_each(|(_, edit)| edit.apply(machine));
             self.frontier = self.frontier.max(now);
@@ -159,7 +183,8 @@ impl History {
         self.world_mut().forget_after(now);
         self.edits.retain(|&(cycle, _)| cycle <= now);
         self.edits.push((now, edit));
-        self.frontier = now;
+        (self.frontier, self.finding, self.failed_at) = (now, None, None);
+        self.checker.iter_mut().for_each(Checker::forget);
         self.checkpoints.retain(|checkpoint| checkpoint.cycles() < now);
         self.keep(machine);
     }

@@ -7,7 +7,9 @@
 //! `goal` says how far, and `breakpoint` what may stop it sooner. `command` reads the commands, with `place`,
 //! `expression` and `condition` for their arguments, and `report` words what they print.
 
+mod assignment;
 mod breakpoint;
+mod check;
 mod command;
 mod condition;
 mod counts;
@@ -29,6 +31,7 @@ mod snapshot;
 mod tracer;
 mod world;
 
+pub use assignment::assignment;
 pub use breakpoint::Breakpoint;
 pub use counts::Counts;
 pub use error::Error;

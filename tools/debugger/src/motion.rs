@@ -189,7 +189,7 @@ impl Session {
         let reason = match stop {
             Stop::Exit(status) => Some(Reason::Exited(status)),
             Stop::OutputClosed => Some(Reason::OutputClosed),
-            Stop::Fault(_) => Some(Reason::Halted(elis_inspect::explain(self.microcode(), &self.machine, stop))),
+            Stop::Fault(_) => Some(self.halted(stop)),
             _ => reason.or((self.machine.cycles() >= self.limit).then_some(Reason::Limit(self.limit))),
         };
         let waits = stop == Stop::InputNotReady && !self.history.world().is_dozing(self.machine.cycles());

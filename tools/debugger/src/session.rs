@@ -67,6 +67,7 @@ impl Session {
             in_use: Vec::new(),
             carried: Carried::default(),
         }
+        .with_checks(false)
     }
 
     pub fn with_engine(self, engine: Box<dyn Engine + Send>) -> Session {

@@ -91,6 +91,7 @@ impl Session {
         self.counter.forget();
         self.note_registers();
         (self.machine, self.program, self.forms) = (machine, Program::of(microcode), body.forms);
+        self.restart_checks();
         self.stop(Reason::Restored);
         Ok(())
     }

@@ -17,10 +17,13 @@
 //! | spills and processes | `spilled()`, `frames_of(segment)`, `stack_offset`, `process`, `process_number` | |
 //! | memory | `heap`, `marked`, `phase` | |
 //! | events | `Layout::event_points`, `call_points`, `switch_points`; `is_at`, `is_entering`, `entering` | |
+//!
+//! A [`Checker`] looks at a machine as it runs, for what wrong microcode does.
 
 mod backtrace;
 mod callee;
 mod chart;
+mod check;
 mod choices;
 mod code;
 mod events;
@@ -48,6 +51,9 @@ use elis_assembler::Microcode;
 use elis_emulator::{Address, Machine, Stop};
 
 pub use chart::{Chart, Origin, SourceFile, Spot};
+pub use check::{
+    Checker, Finding, Past, Watch, check_heap, is_bare, micro_backtrace, notation, place_name, register_lines,
+};
 pub use layout::Layout;
 pub use locals::Local;
 pub use model::{Binding, Call, Choice, Collection, Event, Frame, Heap, Part, Source, SourceLine, StackWord, Zone};
@@ -78,4 +84,9 @@ pub fn explain(microcode: &Microcode, machine: &Machine, stop: Stop) -> String {
         (Stop::OutputClosed, _) => "the machine's output is closed".into(),
     };
     if microcode.origin(address).is_empty() { cause } else { format!("{cause}, in {}", locate(microcode, address)) }
+}
+
+/// The same, and then the micro-backtrace.
+pub fn post_mortem(microcode: &Microcode, machine: &Machine, stop: Stop) -> String {
+    format!("{}\n{}", explain(microcode, machine, stop), micro_backtrace(microcode, machine))
 }
