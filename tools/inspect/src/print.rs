@@ -194,6 +194,8 @@ impl Printer<'_> {
         // A number has its arm here or, like a ratio, in `word`. One without shows as its tag and datum.
         Some(match view.kind(word) {
             "fixnum" => word.signed().to_string(),
+            // A bare program need not name the tag that the ALU gives to numbers.
+            "" if word.tag().0 == 0 => word.signed().to_string(),
             "float" => {
                 let part = |name| Some(u64::from(view.field(word, name)?.datum()));
                 let upper = part("float-top")? << view.constant("float-middle-bits")? | part("float-middle")?;

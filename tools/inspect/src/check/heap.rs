@@ -47,8 +47,9 @@ impl Collections {
             let rows = symbols.records(kind).filter(move |row| row.text(0) == Some(name));
             rows.filter_map(|row| Some(Address::new(row.number(1)? as u32)))
         };
-        let bodies =
-            symbols.records("primitive").filter_map(|row| symbols.routine_at(Address::new(row.number(3)? as u32)));
+        // Those whose names start with `%` serve the system, which may ask for any word.
+        let public = symbols.records("primitive").filter(|row| row.text(0).is_some_and(|name| !name.starts_with('%')));
+        let bodies = public.filter_map(|row| symbols.routine_at(Address::new(row.number(3)? as u32)));
         Some(Collections {
             rules: Rules::new(symbols)?,
             start: named("event", "collection").next()?,
@@ -194,7 +195,7 @@ impl Rules {
         if !self.is_known[usize::from(word.tag().0)] {
             return Err("has no known tag");
         } else if self.headers.contains(&word.tag()) {
-            return Err("is a header, and belongs only at the start of a block");
+            return Err("belongs only at the start of a block");
         } else if !self.is_pointer(word) || word.datum() == 0 {
             // A pointer's tag on nil's address stands for the tag alone, as in a clause's key.
             return Ok(None);
