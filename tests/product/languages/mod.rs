@@ -6,6 +6,7 @@ mod peval;
 mod prolog_builtins;
 mod prolog_consulting;
 mod prolog_control;
+mod prolog_debugging;
 mod prolog_syntax;
 mod reps;
 mod source_text;

@@ -117,7 +117,7 @@ impl Session {
     fn add_breakpoint(&mut self, text: &str) -> Result<String, Error> {
         let (target, condition) = split_condition(text);
         let event = EVENTS.into_iter().find(|(name, _)| *name == target);
-        let mut remark = "";
+        let mut remark = String::new();
         let (what, trigger) = match (first_word(target), event) {
             (_, Some((name, event))) => (name.into(), self.declared(event, name).map(|()| Trigger::Event(event))?),
             (("switch", ""), _) => match self.layout().switch_points() {
@@ -127,17 +127,8 @@ impl Session {
             (("call", ""), _) => return Err(Error::new("`break call` needs the name of a function or relation")),
             (("call", name), _) => {
                 self.declared(Event::Call, "calls")?;
-                let view = self.view();
-                let spellings = [name.to_owned(), name.to_lowercase()];
-                let known = spellings.iter().find(|name| view.find_symbol(name).is_some());
-                // Until the form has begun, the files that define the name may be still to load.
-                if known.is_none() && !self.forms.is_empty() {
-                    let callable = view.symbols().filter(|&symbol| view.is_callable(symbol));
-                    let names = callable.filter_map(|symbol| view.symbol_name(symbol));
-                    return Err(Error::unknown("function or relation", name, names));
-                }
-                remark = if known.is_none() { " (nothing has this name yet)" } else { "" };
-                let name = known.unwrap_or(&spellings[1]).clone();
+                let (name, warning) = self.callee(name)?;
+                remark = warning;
                 (format!("call {name}"), Trigger::Call(name))
             }
             _ => {
@@ -146,7 +137,7 @@ impl Session {
                 (format!("at {}{others}", locate(self.microcode(), words[0])), Trigger::At(words))
             }
         };
-        Ok(self.add(what, trigger, condition)? + remark)
+        Ok(self.add(what, trigger, condition)? + &remark)
     }
 
     fn add_watchpoint(&mut self, text: &str) -> Result<String, Error> {

@@ -26,13 +26,17 @@ impl Error {
 
     /// No `kind` of thing has this name. The message offers the nearest of those that are `known`.
     pub(crate) fn unknown(kind: &str, name: &str, known: impl IntoIterator<Item: AsRef<str>>) -> Error {
-        let typed: String = name.to_lowercase().chars().take(QUOTE_LIMIT).collect();
-        let scored = known.into_iter().map(|other| (strsim::damerau_levenshtein(&typed, other.as_ref()), other));
-        let nearest = scored.min_by_key(|(distance, _)| *distance);
-        let offer = nearest.filter(|(distance, _)| *distance <= typed.chars().count().div_ceil(2));
-        let offer = offer.map(|(_, other)| format!("; did you mean `{}`?", other.as_ref())).unwrap_or_default();
-        Error(format!("there is no {kind} {}{offer}", quoted(name)))
+        Error(format!("there is no {kind} {}{}", quoted(name), nearest(name, known)))
     }
+}
+
+/// The end of a message that offers the nearest of the `known` names, if one is near.
+pub(crate) fn nearest(name: &str, known: impl IntoIterator<Item: AsRef<str>>) -> String {
+    let typed: String = name.to_lowercase().chars().take(QUOTE_LIMIT).collect();
+    let scored = known.into_iter().map(|other| (strsim::damerau_levenshtein(&typed, other.as_ref()), other));
+    let nearest = scored.min_by_key(|(distance, _)| *distance);
+    let offer = nearest.filter(|(distance, _)| *distance <= typed.chars().count().div_ceil(2));
+    offer.map(|(_, other)| format!("; did you mean `{}`?", other.as_ref())).unwrap_or_default()
 }
 
 /// The user's text, fit to stand in a message.

@@ -9,6 +9,7 @@
 
 mod assignment;
 mod breakpoint;
+mod callee;
 mod check;
 mod command;
 mod condition;

@@ -20,7 +20,7 @@ const LINES_AFTER: usize = 7;
 /// A word as Lisp, with its tag.
 pub(crate) fn describe(program: &Program, machine: &Machine, word: Word) -> String {
     let view = program.layout().view(machine);
-    format!("{} [{}]", view.print(word, VALUE_WIDTH), view.tag_name(word))
+    format!("{} [{}]", view.print_here(word, VALUE_WIDTH), view.tag_name(word))
 }
 
 /// What a form has just returned. Several values come as a list with a tag of its own.
@@ -69,7 +69,7 @@ impl Session {
         let line = |place| {
             let (name, word) = (place::name(self.microcode().symbols(), place), self.machine.get(place));
             let mark = if self.has_changed(place) { '*' } else { ' ' };
-            format!("{name:<12}{mark} {word:?}  {:<12} {}", view.tag_name(word), view.print(word, VALUE_WIDTH))
+            format!("{name:<12}{mark} {word:?}  {:<12} {}", view.tag_name(word), view.print_here(word, VALUE_WIDTH))
         };
         place::registers().map(line).collect()
     }
@@ -80,7 +80,7 @@ impl Session {
 
     fn word_line(&self, name: &str, word: Word) -> String {
         let view = self.view();
-        format!("{name} = {}  [{} {word:?}]", view.print(word, PRINT_WIDTH), view.tag_name(word))
+        format!("{name} = {}  [{} {word:?}]", view.print_here(word, PRINT_WIDTH), view.tag_name(word))
     }
 
     /// A place or an expression; or else a variable of the program.

@@ -48,6 +48,18 @@ impl View<'_> {
             || matches!(kind("symbol-first-entry"), Some("entry" | "record" | "nil"))
     }
 
+    /// The names of those that do, but for the system's own helpers. A predicate's has its arity, as in `len/2`.
+    pub fn callable_names(&self) -> impl Iterator<Item = String> {
+        let is_known = |&symbol: &Word| self.is_predicate(symbol) || !self.is_in_oblist(symbol, "system");
+        let callable = self.symbols().filter(|&symbol| self.is_callable(symbol)).filter(is_known);
+        callable.filter_map(|symbol| self.symbol_name(symbol)).filter(|name| !name.contains(char::is_control))
+    }
+
+    pub(crate) fn is_in_oblist(&self, symbol: Word, name: &str) -> bool {
+        let home = || self.text(self.block(self.field(symbol, "symbol-oblist")?)?.nth(1)?, name.len() + 1);
+        self.kind(symbol) == "symbol" && home().is_some_and(|home| home == name)
+    }
+
     pub(crate) fn has_flag(&self, symbol: Word, flag: &str) -> bool {
         let flags = self.field(symbol, "symbol-flags").filter(|_| self.kind(symbol) == "symbol");
         flags.zip(self.constant(flag)).is_some_and(|(flags, flag)| i64::from(flags.datum()) & flag != 0)

@@ -31,8 +31,10 @@ fn watch(forms: &str, name: &str, mut look: impl FnMut(View<'_>, &Machine) -> bo
     let image = Image::read(elis_roms::IMAGE).unwrap();
     let layout = Layout::new(image.microcode().symbols());
     let mut machine = image.boot(Memory::MIN_CELLS).unwrap();
-    let mut host =
-        MemoryHost::new().with_file("program", format!("{DEFINITIONS} {forms}")).with_arguments(["load", "program"]);
+    let mut host = MemoryHost::new()
+        .with_carried(image.files().clone())
+        .with_file("program", format!("{DEFINITIONS} {forms}"))
+        .with_arguments(["load", "program"]);
     let (mut engine, points) = (EngineKind::Fast.build(), AddressSet::from_iter(layout.call_points(name)));
     while !layout.view(&machine).is_entering(name) {
         machine.step(&mut host).unwrap();
@@ -308,4 +310,29 @@ fn a_spilled_stack_shows_the_calls_and_choices_of_a_whole_one() {
     assert!(seams.contains("it") && seams.contains("points"), "{seams:?}");
     assert!(whole.iter().any(|lines| lines.len() > 80) && whole.len() == spilled.len());
     whole.iter().zip(&spilled).for_each(|(whole, spilled)| assert_eq!(whole, spilled));
+}
+
+#[test]
+fn prolog_is_prolog_at_every_cycle() {
+    let program =
+        "(consult-string \"p(0). p(X) :- q(X), ( X > 1 -> ! ; \\\\+ q(f(X)) ), q(X), findall(Y, q(Y), [_|_]). q(1).\")
+        (defun run () (& (prolog-call (p 1)) t)) (run) (start) (run) (finish)";
+    let (mut marks, mut text) = (Vec::new(), Vec::new());
+    watch(program, "start", |view, _| {
+        for frame in view.frames().take(1).filter(|&frame| view.frame_name(frame) == "p/1") {
+            assert!(view.is_prolog(frame) && view.call_text(frame).starts_with("p("), "{}", view.call_text(frame));
+            let lines = view.source(frame, 80).unwrap().lines;
+            let marked = lines.iter().enumerate().find_map(|(at, line)| Some((at, &line.text[line.mark.clone()?])));
+            marks.extend(marked.map(|(at, goal)| format!("{at} {goal}")).filter(|mark| !marks.contains(mark)));
+            text = lines.into_iter().map(|line| line.text).collect();
+        }
+        true
+    });
+    let goals = ["    q(X),", "    (   X > 1", "    ->  !", "    ;   \\+ q(f(X))", "    ),", "    q(X),"];
+    assert_eq!(text[1..7], goals);
+    marks.retain(|mark| !mark.starts_with('0'));
+    assert_eq!(
+        marks,
+        ["1 q(X)", "2 X > 1", "4 \\+ q(f(X))", "4 q(f(X))", "6 q(X)", "7 findall(Y, q(Y), [_|_])", "7 q(Y)"]
+    );
 }

@@ -35,7 +35,7 @@ impl Functions {
     fn call(&mut self, view: View<'_>, tree: &mut CallTree, caller: Path, code: Word, is_clause: bool) -> Path {
         let function = *self.0.entry((code, is_clause)).or_insert_with(|| {
             let name = view.callee_name(code, NAME_LIMIT)?;
-            Some(tree.function(if is_clause { name + " (relation)" } else { name }))
+            Some(tree.function(if is_clause && !view.is_predicate(code) { name + " (relation)" } else { name }))
         });
         function.map_or(caller, |function| tree.call(caller, function))
     }

@@ -1,13 +1,13 @@
 //! What the word being typed on the command line might become.
 
-use elis_assembler::Symbols;
-use elis_debugger::COMMANDS;
+use elis_debugger::{COMMANDS, Session};
 
 use crate::layout::Layout;
 
 /// The candidates for the last word of `line`, in order of name.
-pub fn candidates(line: &str, symbols: &Symbols, files: impl Iterator<Item = String>) -> Vec<String> {
+pub fn candidates(line: &str, session: &Session, files: impl Iterator<Item = String>) -> Vec<String> {
     let (earlier, word) = line.rsplit_once(' ').unwrap_or(("", line));
+    let symbols = session.microcode().symbols();
     let commands = || COMMANDS.iter().map(|command| command.name.to_owned());
     let registers = || symbols.registers().map(|(name, _)| name.to_owned());
     // A routine's own labels are offered once its name has a dot after it.
@@ -18,7 +18,8 @@ pub fn candidates(line: &str, symbols: &Symbols, files: impl Iterator<Item = Str
         ["break"] => labels().chain(files).chain(["call", "error", "fail", "gc", "switch"].map(String::from)).collect(),
         ["layout"] => Layout::EACH.map(|layout| layout.to_string()).into(),
         ["list" | "patch" | "explain"] => labels().chain(files).collect(),
-        ["break", "call"] => Vec::new(),
+        ["break", "call"] if word.is_empty() => Vec::new(),
+        ["break", "call"] => session.view().callable_names().collect(),
         ["break", _] => vec!["if".into()],
         [.., "is" | "as"] => symbols.tags().map(|(name, _)| name.to_owned()).collect(),
         ["patch", .., "goto" | "call"] => labels().collect(),

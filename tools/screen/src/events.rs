@@ -207,7 +207,7 @@ impl Screen {
     fn complete(&mut self, session: &Session) {
         let microcode = session.microcode();
         let files = microcode.files().iter().map(|file| format!("{}:", file.name()));
-        let candidates = complete::candidates(self.command.before(), microcode.symbols(), files);
+        let candidates = complete::candidates(self.command.before(), session, files);
         self.command.complete(&candidates);
         if candidates.len() > 1 {
             self.message = (candidates.join("  "), Role::Plain);

@@ -3,11 +3,10 @@
 //! A clause's text is `((predicate argument...) body)`, and a goal's is like that head. A variable in it is its name, or
 //! an unbound variable whose cell holds its slot. `tao/libraries/prolog/compile.tao` makes them.
 
+mod anonymous;
 mod clause;
 pub(crate) mod extent;
 mod term;
-
-use std::collections::BTreeSet;
 
 use elis_emulator::Word;
 
@@ -54,6 +53,12 @@ impl<'a> View<'a> {
                 || self.built_in_name(name).is_some())
     }
 
+    /// Whether the symbol is that of a predicate such as `is/2`, whose goals are compiled into no call.
+    pub fn is_inline_goal(&self, symbol: Word) -> bool {
+        let compiler = || self.block(self.system_property(symbol, "predicate")?)?.nth(5);
+        self.kind(symbol) == "symbol" && compiler().is_some_and(|word| self.function_of(word).is_some())
+    }
+
     /// The word in the frame's language. It may also be the text of the frame's head, or of one of its goals.
     pub fn print_in(&self, frame: Frame, word: Word, limit: usize) -> String {
         if !self.is_prolog(frame) {
@@ -88,7 +93,8 @@ impl<'a> View<'a> {
         let Some(name) = self.name_of(frame.function).filter(|_| self.is_prolog(frame)) else {
             return self.call(frame).to_string();
         };
-        let (variables, mut writer) = (self.logic_slots(frame), Writer::new(*self, CALL_LIMIT));
+        let mut variables = self.logic_slots(frame).unwrap_or_default();
+        let mut writer = Writer::new(*self, CALL_LIMIT);
         let text = self.field(frame.function, "function-text").and_then(|text| self.cons(text));
         let given = if self.is_clause(frame) { self.unmatched_arguments(frame) } else { self.given_arguments(frame) };
         match (given, text) {
@@ -96,7 +102,8 @@ impl<'a> View<'a> {
                 writer.text(|writer| self.write_call(writer, name, &arguments))
             }
             (_, Some(text)) if self.is_clause(frame) => {
-                writer.variables = variables.as_deref().unwrap_or_default();
+                variables.extend(self.anonymous_values(frame, text.car).into_iter().flatten());
+                writer.variables = &variables;
                 writer.text(|writer| self.write_goal(writer, frame.function, text.car))
             }
             _ => self.frame_name(frame),
@@ -184,17 +191,25 @@ impl<'a> View<'a> {
     /// The `local` words of those variables of a clause that have slots but no names.
     pub(crate) fn nameless_slots(&self, clause: Word) -> Vec<Word> {
         let is_own = self.is_predicate(clause) && self.name_of(clause).is_some_and(|it| !self.is_homeless(it, CALL));
-        let mut waiting = Vec::from_iter(self.field(clause, "function-text").filter(|_| is_own));
-        let mut slots = BTreeSet::new();
+        let text = self.field(clause, "function-text").filter(|_| is_own);
+        let mut slots = text.map(|text| self.variables_of(clause, text)).unwrap_or_default();
+        slots.retain(|&name| self.kind(name) == "local" && name.datum() > 0);
+        slots.sort_by_key(|slot| slot.datum());
+        slots.dedup();
+        slots
+    }
+
+    /// The name at each occurrence of a variable in a part of a clause's text.
+    fn variables_of(&self, clause: Word, text: Word) -> Vec<Word> {
+        let (mut names, mut waiting) = (Vec::new(), vec![text]);
         for _ in 0..PART_LIMIT {
-            let Some(word) = waiting.pop() else { break };
+            let Some(word) = waiting.pop().map(|word| self.dereference(word)) else { break };
             waiting.extend(self.cons(word).into_iter().flat_map(|cell| [cell.car, cell.cdr]));
             waiting.extend(self.compound(word).into_iter().flat_map(|(_, arguments)| arguments));
-            slots.extend(self.variable_name(clause, word).filter(|&it| self.kind(it) == "local").map(Word::datum));
             waiting.truncate(PART_LIMIT);
+            names.extend(self.variable_name(clause, word));
         }
-        let local = |slot| Some(Word::new(self.layout.symbols.tag("local")?, slot));
-        slots.into_iter().filter(|&slot| slot > 0).filter_map(local).collect()
+        names
     }
 
     /// The atom of the predicate whose symbol this is; see `tao/libraries/prolog/predicates.tao`.
@@ -204,9 +219,8 @@ impl<'a> View<'a> {
 
     /// The system's functions with names such as `succ/2` are built-in predicates.
     fn built_in_name(&self, symbol: Word) -> Option<String> {
-        let (name, home) = (self.symbol_name(symbol)?, self.block(self.field(symbol, "symbol-oblist")?)?.nth(1)?);
-        let (bare, _) = name.rsplit_once('/').filter(|(_, arity)| arity.parse::<u8>().is_ok())?;
-        (self.text(home, "system".len() + 1)? == "system").then(|| bare.to_owned())
+        let name = self.is_in_oblist(symbol, "system").then(|| self.symbol_name(symbol))??;
+        name.rsplit_once('/').filter(|(_, arity)| arity.parse::<u8>().is_ok()).map(|(bare, _)| bare.to_owned())
     }
 
     fn is_homeless(&self, symbol: Word, name: &str) -> bool {

@@ -58,10 +58,10 @@ impl<'a> Writer<'a> {
 
     /// What the word stands for, and the clause of whose text that is a part. A variable of the text that has no value
     /// stays a name.
-    fn resolve(&self, word: Word) -> (Word, Option<Word>) {
+    pub fn resolve(&self, word: Word) -> (Word, Option<Word>) {
         let word = self.view.dereference(word);
         let name = self.clause.and_then(|clause| self.view.variable_name(clause, word));
-        let value = self.variables.iter().find(|&&(other, _)| Some(other) == name);
+        let value = self.variables.iter().find(|&&(other, _)| Some(other) == name || (other == word && name.is_some()));
         match value.map(|&(_, value)| self.view.dereference(value)) {
             Some(value) if self.view.kind(value) != "variable" => (value, None),
             _ => (name.unwrap_or(word), self.clause),
@@ -171,11 +171,7 @@ impl View<'_> {
     }
 
     pub(super) fn is_atom(&self, word: Word) -> bool {
-        let home = || self.text(self.block(self.field(word, "symbol-oblist")?)?.nth(1)?, "atoms".len() + 1);
-        match self.kind(word) {
-            "nil" => word.datum() == 0,
-            kind => kind == "symbol" && home().is_some_and(|name| name == "atoms"),
-        }
+        (self.kind(word) == "nil" && word.datum() == 0) || self.is_in_oblist(word, "atoms")
     }
 
     /// In quotes, if it needs them.
