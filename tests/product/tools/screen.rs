@@ -32,6 +32,28 @@ fn a_car_is_watched_from_start_to_end() {
     assert!(terminal.finish().success() && terminal.is_given_back());
 }
 
+/// The program is loaded and prints before the stop, so the job and the console have both had their say.
+#[test]
+fn a_stop_has_the_same_cycle_as_in_a_script() {
+    for start in [&["-e", "(pair 1)"][..], &["a.tao", "-e", "(pair 1)"], &["a.tao"], &[]] {
+        let place = if start.contains(&"a.tao") { "call pair" } else { "call job-argument" };
+        let place = if start.first() == Some(&"-e") { "error" } else { place };
+        let elis = Elis::new().arg("debug").args(start).file("script", format!("break {place}\ncontinue\n"));
+        let elis = elis.file("a.tao", "(defun pair (x) (cons x x)) (print 'loading) (pair 0)");
+        let printed = elis.run_with(&["--script", "script"]).status(0).stdout.clone();
+        let stop = printed.lines().rev().find_map(|line| line.strip_prefix("cycle ")?.split(' ').next()).unwrap();
+        let is_there = |screen: &vt100::Screen| screen.contents().replace(',', "").contains(&format!("cycle {stop} "));
+        self::start(&elis).press(&format!(":break {place}\rc")).wait_until(stop, is_there);
+    }
+}
+
+#[test]
+fn a_slow_run_goes_on_by_itself_in_the_layout_asked_for() {
+    let elis = debugging("(car (cdr '(apple pear)))").args(["--layout", "source"]);
+    start(&elis).wait_for("p over").press("++++a").wait_for("the form returned pear");
+    debugging("1").run_with(&["--layout", "wide"]).status(2);
+}
+
 #[test]
 fn a_run_is_live_and_ctrl_c_stops_it() {
     let elis = debugging("(progn (princ (* 111 7)) (terpri) (loop))");

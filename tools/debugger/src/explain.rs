@@ -334,6 +334,7 @@ impl Teller<'_> {
         let shown = if word.alu == AluOp::Pass && !raw { self.lisp(value) } else { self.raw(value) };
         match operand {
             Operand::K | Operand::Long | Operand::Small(_) => value.signed().to_string(),
+            _ if self.source(operand, done) == shown => shown,
             _ => format!("{} = {shown}", self.source(operand, done)),
         }
     }

@@ -19,9 +19,8 @@ impl Screen {
     /// Fills an empty buffer, and returns where the cursor goes if something is being typed.
     pub fn draw(&mut self, session: &Session, buffer: &mut Buffer) -> Option<Position> {
         let (theme, symbols) = (self.theme, session.microcode().symbols());
-        let shapes = elis_inspect::Layout::new(symbols);
-        let scene = Scene::new(session.machine(), symbols, &shapes, &theme);
-        let sight = Sight { session, view: &shapes.view(session.machine()), scene, theme };
+        let scene = Scene::new(session.machine(), symbols, session.layout(), &theme);
+        let sight = Sight { session, view: &session.view(), scene, theme };
         self.wishes.is_bare = scene.is_bare();
         if self.wishes.is_bare && (self.wishes.layout == Layout::Source || self.wishes.focus == Pane::Lisp) {
             self.choose(Layout::All);

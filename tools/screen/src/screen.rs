@@ -138,7 +138,7 @@ impl Screen {
     fn arrive(&mut self, reason: &Reason) {
         self.follow();
         if *reason != Reason::Arrived {
-            self.record(&reason.to_string());
+            self.record(&format!("■ {reason}"));
         }
         match reason {
             Reason::Arrived | Reason::Form(_) if self.slow.is_on() => return self.slow.rest(),

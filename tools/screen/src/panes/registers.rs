@@ -43,7 +43,10 @@ pub fn draw(sight: Sight, list: &mut List, buffer: &mut Buffer, area: Rect) -> (
         }
         Item::new(row, link(word))
     };
-    ("* changed".into(), list.draw((buffer, area, sight.theme), places.len(), 0, item))
+    (
+        if area.width < 27 { "" } else { "* changed" }.into(),
+        list.draw((buffer, area, sight.theme), places.len(), 0, item),
+    )
 }
 
 /// Those that have names on one line, for when the pane is small or out of sight.
@@ -91,22 +94,13 @@ fn places(register: Register) -> Vec<(Register, Place)> {
     }
 }
 
-/// The collector has the registers under their second names.
 fn name(sight: Sight, register: Register, place: Place) -> String {
-    let symbols = sight.symbols();
-    let mut names = symbols.registers().filter(|&(_, other)| other == register);
-    let local = names.nth(1).filter(|_| is_collecting(sight));
-    let name = local.map_or_else(|| symbols.register_name(register), |(name, _)| name.to_owned());
+    let name = sight.scene.register(register);
     match place {
         Place::Car(_) => name + ".car",
         Place::Cdr(_) => name + ".cdr",
         _ => name,
     }
-}
-
-/// It takes the registers over once it has pushed the roots, and until it pops them.
-fn is_collecting(sight: Sight) -> bool {
-    sight.view.phase().is_some_and(|phase| !matches!(phase, "start" | "finish"))
 }
 
 /// Whether the microcode says that it may hold any bits, which are then no Lisp value.

@@ -32,7 +32,7 @@ pub fn draw(sight: Sight, list: &mut List, buffer: &mut Buffer, area: Rect) -> (
                     Role::Tag,
                 ));
             } else {
-                let role = if word.role.is_empty() { word.address.to_string() } else { word.role.clone() };
+                let role = if word.role.is_empty() { word.address.to_string() } else { brief(&word.role) };
                 row.push(sight.span(format!("{:8} ", text::cut(&role, 14)), Role::Dim));
             }
             row.push(sight.span(sight.scene.lisp(word.word), Role::Value));
@@ -40,4 +40,10 @@ pub fn draw(sight: Sight, list: &mut List, buffer: &mut Buffer, area: Rect) -> (
             Item { rows: title.chain([row]).collect(), link: link(word.word) }
         };
     (format!("sp {top}"), list.draw((buffer, area, sight.theme), words.len(), 0, item))
+}
+
+/// A word's role for a narrow pane, where its value needs the room.
+fn brief(role: &str) -> String {
+    let rests = [" address", " form", "'s fp", ", for a cut", " to come", " value", " entry", " at"];
+    rests.iter().find_map(|rest| role.strip_suffix(rest)).unwrap_or(role).replace("argument ", "arg ")
 }

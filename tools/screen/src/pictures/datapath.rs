@@ -213,7 +213,7 @@ impl Diagram<'_, '_> {
         let end = canvas.text((frame.x + 2, frame.y + 1), frame.width - 4 - answer.len() as i32, &[(&question, asks)]);
         canvas.text((end + 1, frame.y + 1), 3, &[(answer, Ink::Title)]);
         canvas.row(frame, 1, &[(&action, acts)]);
-        let next = cycle.execution.map_or("the same word".into(), |done| scene.symbols.describe(done.next));
+        let next = cycle.execution.map_or("this word".into(), |done| scene.symbols.describe(done.next));
         canvas.row(frame, 2, &[("next ", Ink::Faint), (&next, Ink::Plain)]);
     }
 
@@ -255,10 +255,15 @@ impl Diagram<'_, '_> {
         canvas.row(self.plan.mgrs, 2, &[(&scene.mgr(port.mgr), Ink::Transfer), (state, ink)]);
     }
 
-    /// The four names along the bottom edge, with the one that the port is using in brackets.
+    /// The four names along the bottom edge, with the one that the port is using in brackets; or that one alone.
     fn mgr_names(&mut self, busy: Option<u8>) {
         let frame = self.plan.mgrs;
         let mut x = frame.x + 1;
+        if (0..4).map(|mgr| columns(&self.scene.mgr(mgr)) + 1).sum::<i32>() > frame.width - 3 {
+            let name = busy.map_or(String::new(), |mgr| format!(" [{}] ", self.scene.mgr(mgr)));
+            self.canvas.text((x, frame.bottom()), frame.right() - x, &[(&name, Ink::Transfer)]);
+            return;
+        }
         for mgr in 0..4 {
             let (name, is_busy) = (self.scene.mgr(mgr), busy == Some(mgr));
             let (before, ink) = match (is_busy, busy.is_some_and(|busy| busy + 1 == mgr)) {

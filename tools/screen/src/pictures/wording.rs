@@ -76,7 +76,7 @@ pub(super) fn port(cycle: &Cycle, latency: Cycles) -> Option<(Port, u64)> {
 
 impl Scene<'_> {
     /// The collector has names of its own for the registers that it borrows, and declares them last.
-    pub(super) fn register(&self, register: Register) -> String {
+    pub fn register(&self, register: Register) -> String {
         let borrowed = self.phase.is_some_and(|phase| phase.has_registers());
         let names = self.symbols.registers().filter(|&(_, other)| borrowed && other == register);
         names.last().map_or_else(|| self.symbols.register_name(register), |(name, _)| name.to_owned())
@@ -200,8 +200,8 @@ impl Scene<'_> {
         let word = &cycle.instruction;
         let Some(execution) = cycle.execution else {
             let port = cycle.under_way.map(|port| port.mgr);
-            let needs_mgr = port.filter(|&mgr| Instruction { memory: MemoryOp::None, ..*word }.waits_for(mgr));
-            return ("STALL".into(), "", format!("waits for {}", needs_mgr.map_or("the port".into(), |n| self.mgr(n))));
+            let needs_mgr = port.filter(|&mgr| word.names_mgr(mgr));
+            return ("STALL".into(), "", format!("waits for {}", needs_mgr.map_or("port".into(), |n| self.mgr(n))));
         };
         let mut action = branch(word.branch).to_owned();
         if word.branch.has_target() {

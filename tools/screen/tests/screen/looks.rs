@@ -40,7 +40,7 @@ fn the_lisp_pane_marks_the_goal() {
 fn ascii_and_no_colour_are_kept_to() {
     let mut user = User::debugging("", "(list \"日本語\")").command("break car").press("ff");
     user.screen = Screen::new(Theme { colour: false, ascii: true });
-    for key in "12345678z123456?".chars() {
+    for key in "12345678z123456?g?\x1bLeaaLa".chars() {
         user = user.press(&key.to_string());
         let is_plain = |cell: &&ratatui::buffer::Cell| (cell.fg, cell.bg) == (Color::Reset, Color::Reset);
         assert_eq!(user.draw().content.iter().find(|cell| !is_plain(cell) || !cell.symbol().is_ascii()), None);

@@ -4,3 +4,4 @@ mod keys;
 mod looks;
 mod robust;
 mod support;
+mod teaching;

@@ -17,11 +17,27 @@ pub fn at_every_size(mut user: User) {
     {
         user.size = (120, 40);
         user = user.press(keys);
-        for size in WIDTHS.into_iter().flat_map(|width| HEIGHTS.map(|height| (width, height))) {
-            user.size = size;
-            let buffer = user.draw();
-            let mut last_column = buffer.content.chunks(usize::from(size.0).max(1)).filter_map(<[_]>::last);
-            assert!(last_column.all(|cell| text::width(cell.symbol()) == 1), "{keys:?} overflows {size:?}");
+        draw_at(&mut user, &WIDTHS, &HEIGHTS, keys);
+    }
+}
+
+fn draw_at(user: &mut User, widths: &[u16], heights: &[u16], keys: &str) {
+    for size in widths.iter().flat_map(|&width| heights.iter().map(move |&height| (width, height))) {
+        user.size = size;
+        let buffer = user.draw();
+        let mut last_column = buffer.content.chunks(usize::from(size.0).max(1)).filter_map(<[_]>::last);
+        assert!(last_column.all(|cell| text::width(cell.symbol()) == 1), "{keys:?} overflows {size:?}");
+    }
+}
+
+/// The sizes are those at which a layout has nothing, and just has or lacks its tiles.
+#[test]
+fn each_layout_fits_every_size_with_lisp_and_without() {
+    for mut user in [with_awkward_data(), User::of_small_program().press("ssssss")] {
+        for keys in ["e", "6", "L", "e", "Le", "8", "g", "\x1b:registers\n", "a"] {
+            user.size = (120, 40);
+            user = user.press(keys);
+            draw_at(&mut user, &[0, 3, 50, 76, 120], &[0, 3, 5, 16, 20, 36], keys);
         }
     }
 }

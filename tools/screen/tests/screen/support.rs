@@ -3,7 +3,7 @@
 use crossterm::event::{Event, KeyCode, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
 use elis_assembler::{SourceFile, assemble};
 use elis_debugger::{Console, Session, Status};
-use elis_emulator::{ControlStore, Cycles, Machine, Memory};
+use elis_emulator::{ControlStore, Cycles, Latency, Machine, Memory};
 use elis_host::MemoryHost;
 use elis_image::Image;
 use elis_screen::{Screen, Theme, text};
@@ -51,9 +51,14 @@ pub struct User {
 
 impl User {
     pub fn of_small_program() -> User {
+        User::with_latency(3)
+    }
+
+    pub fn with_latency(cycles: u64) -> User {
         let microcode = assemble(vec![SourceFile::new("small.mic", SMALL_PROGRAM)]).unwrap();
         let store = microcode.words().iter().copied().collect::<ControlStore>();
-        let machine = Machine::new(store, Memory::MIN_CELLS).unwrap();
+        let mut machine = Machine::new(store, Memory::MIN_CELLS).unwrap();
+        machine.set_latency(Latency::new(cycles).unwrap());
         User::new(Session::new(machine, microcode, Box::new(MemoryHost::new()), Console::Own))
     }
 
