@@ -42,7 +42,18 @@ impl Machine {
 impl Checkpoint {
     /// The machine as it was.
     pub fn restore(&self) -> Machine {
-        let mut memory = Memory::zeroed(self.cells, self.rest.latency());
+        self.restore_in(Memory::zeroed(self.cells, self.rest.latency()))
+    }
+
+    /// The same, in the memory of a machine that is done with. The host is slow to supply fresh pages.
+    pub fn restore_over(&self, machine: &mut Machine) {
+        let mut memory = std::mem::replace(machine.memory_mut(), Memory::zeroed(0, self.rest.latency()));
+        memory.wipe();
+        memory.latency = self.rest.latency();
+        *machine = if memory.size() == self.cells { self.restore_in(memory) } else { self.restore() };
+    }
+
+    fn restore_in(&self, mut memory: Memory) -> Machine {
         self.pages.iter().for_each(|(start, page)| memory.put_page(*start, page));
         self.rest.with_memory(memory)
     }

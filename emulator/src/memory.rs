@@ -95,6 +95,11 @@ impl Memory {
         pages.filter(|&((_, page), &written)| written && page.iter().any(|&bits| bits != 0)).map(|(page, _)| page)
     }
 
+    pub(crate) fn wipe(&mut self) {
+        let pages = self.cells.chunks_mut(Memory::PAGE_CELLS).zip(&mut self.written);
+        pages.filter_map(|(page, written)| std::mem::take(written).then_some(page)).for_each(|page| page.fill(0));
+    }
+
     /// Puts back a page that [`Memory::pages`] gave, from a memory of this size.
     pub(crate) fn put_page(&mut self, start: u32, page: &[u64]) {
         self.cells[start as usize..][..page.len()].copy_from_slice(page);

@@ -111,5 +111,9 @@ fn checkpoints_share_the_memory_that_did_not_change() {
     machine.set(Place::MemoryCar(1234), Word(0)).unwrap();
     let second = machine.checkpoint(Some(&first));
     assert!(first.bytes() + second.bytes() < alone + alone / 10);
+    let mut used = second.restore();
+    used.set(Place::MemoryCdr(400_000), Word(1)).unwrap();
+    first.restore_over(&mut used);
+    assert_eq!(used, first.restore());
     assert_eq!((first.restore().get(Place::MemoryCar(1234)), second.restore()), (Word(1235), machine));
 }

@@ -9,7 +9,7 @@ use elis_host::MemoryHost;
 use rustix::process::Signal;
 
 use crate::support::terminal::Terminal;
-use crate::support::{Elis, boot};
+use crate::support::{Elis, Outcome, boot};
 
 fn start(elis: &Elis) -> Terminal {
     let mut terminal = Terminal::start(elis.command(), 120, 40);
@@ -40,7 +40,7 @@ fn a_stop_has_the_same_cycle_as_in_a_script() {
         let place = if start.first() == Some(&"-e") { "error" } else { place };
         let elis = Elis::new().arg("debug").args(start).file("script", format!("break {place}\ncontinue\n"));
         let elis = elis.file("a.tao", "(defun pair (x) (cons x x)) (print 'loading) (pair 0)");
-        let printed = elis.run_with(&["--script", "script"]).status(0).stdout.clone();
+        let printed = Outcome::of(elis.command().args(["--script", "script"])).status(0).stdout.clone();
         let stop = printed.lines().rev().find_map(|line| line.strip_prefix("cycle ")?.split(' ').next()).unwrap();
         let is_there = |screen: &vt100::Screen| screen.contents().replace(',', "").contains(&format!("cycle {stop} "));
         self::start(&elis).press(&format!(":break {place}\rc")).wait_until(stop, is_there);
@@ -51,7 +51,8 @@ fn a_stop_has_the_same_cycle_as_in_a_script() {
 fn a_slow_run_goes_on_by_itself_in_the_layout_asked_for() {
     let elis = debugging("(car (cdr '(apple pear)))").args(["--layout", "source"]);
     start(&elis).wait_for("p over").press("++++a").wait_for("the form returned pear");
-    debugging("1").run_with(&["--layout", "wide"]).status(2);
+    let refusal = Outcome::of(debugging("1").command().args(["--layout", "wide"]));
+    assert!(refusal.status(2).stderr.contains("the layouts are"));
 }
 
 #[test]

@@ -5,7 +5,7 @@ use elis_emulator::{
     Access, Address, AddressSource, AluOp, Branch, Condition, Cycle, Destination, Execution, Fault, Instruction,
     MemoryOp, Operand, Pointer, StackMode, Tag, Transfer, Unplugged, Word,
 };
-use elis_inspect::{View, locate};
+use elis_inspect::{View, is_bare, locate};
 
 use crate::error::Error;
 use crate::place;
@@ -20,11 +20,8 @@ impl Session {
         let is_current = address == self.machine.address();
         let mut cycle = self.machine.preview();
         let mut sentences = Vec::new();
-        let teller = Teller {
-            symbols: self.microcode().symbols(),
-            view: self.view(),
-            latency: self.machine.latency().cycles().0,
-        };
+        let (latency, is_bare) = (self.machine.latency().cycles().0, is_bare(self.microcode()));
+        let teller = Teller { symbols: self.microcode().symbols(), view: self.view(), latency, is_bare };
         if !is_current || cycle.is_ok_and(|cycle| cycle.is_stall()) {
             let mut copy = self.machine.clone();
             copy.set_address(address);
@@ -63,6 +60,7 @@ struct Teller<'a> {
     symbols: &'a Symbols,
     view: View<'a>,
     latency: u64,
+    is_bare: bool,
 }
 
 fn cycles(count: u64) -> String {
@@ -354,12 +352,8 @@ impl Teller<'_> {
 
     /// What is no Lisp datum, or may be half moved by the collector, is left raw.
     fn lisp(&self, word: Word) -> String {
-        let is_lisp = self.has_lisp() && self.view.phase().is_none();
+        let is_lisp = !self.is_bare && self.view.phase().is_none();
         let printed = is_lisp.then(|| self.view.print(word, VALUE_WIDTH)).filter(|text| !text.starts_with("#<"));
         printed.unwrap_or_else(|| self.raw(word))
-    }
-
-    fn has_lisp(&self) -> bool {
-        self.symbols.constant("frame-function").is_some()
     }
 }

@@ -155,7 +155,7 @@ impl History {
     fn approach(&self, machine: &mut Machine, cycle: Cycles) {
         let checkpoint = self.before(cycle);
         if !(checkpoint.cycles()..=cycle).contains(&machine.cycles()) {
-            *machine = checkpoint.restore();
+            checkpoint.restore_over(machine);
         }
     }
 

@@ -30,7 +30,7 @@ impl Session {
     pub(crate) fn reverse(&self) -> Motion {
         let (now, start) = (self.machine.cycles(), self.history.start());
         if !self.breakpoints().is_empty() {
-            return self.stretch_before(now, now);
+            return self.stretch_before(now, now, None);
         }
         match self.forms.iter().map(|form| Cycles(form.start)).rfind(|form| (start..now).contains(form)) {
             Some(form) => Motion::Travel(form, Reason::FormBegins),
@@ -38,11 +38,14 @@ impl Session {
         }
     }
 
-    fn stretch_before(&self, to: Cycles, origin: Cycles) -> Motion {
+    /// `scout` is that of the stretch after, which can be used again.
+    fn stretch_before(&self, to: Cycles, origin: Cycles, mut scout: Option<Machine>) -> Motion {
         if to == self.history.start() {
             return Motion::Travel(to, Reason::Start);
         }
-        let scout = self.history.before(to - Cycles(1)).restore();
+        let start = self.history.before(to - Cycles(1));
+        scout.iter_mut().for_each(|scout| start.restore_over(scout));
+        let scout = scout.unwrap_or_else(|| start.restore());
         Motion::Reverse(Box::new(Search { from: scout.cycles(), scout, origin, to, last: None }))
     }
 
@@ -69,7 +72,7 @@ impl Session {
             let reason = self.breakpoints.reason(hit, &self.program, &search.scout);
             self.motion = Some(Motion::Travel(hit.cycle, reason));
         } else {
-            self.motion = Some(self.stretch_before(search.from, search.origin));
+            self.motion = Some(self.stretch_before(search.from, search.origin, Some(search.scout)));
         }
     }
 }

@@ -37,16 +37,17 @@ pub struct Scene<'a> {
     cycle: Result<Cycle, Fault>,
     /// What the collector is doing, if it is at work.
     phase: Option<heap::Phase>,
+    is_bare: bool,
 }
 
 impl<'a> Scene<'a> {
     pub fn new(machine: &'a Machine, symbols: &'a Symbols, layout: &'a Layout<'a>, theme: &Theme) -> Scene<'a> {
-        let view = layout.view(machine);
-        Scene { machine, symbols, view, theme: *theme, cycle: machine.preview(), phase: heap::Phase::of(view) }
+        let (view, is_bare) = (layout.view(machine), symbols.records("symbol").next().is_none());
+        Scene { machine, symbols, view, theme: *theme, cycle: machine.preview(), phase: heap::Phase::of(view), is_bare }
     }
 
-    /// Whether the microcode declares no frames, and so runs no Lisp that can be shown.
+    /// Whether the microcode is a program of its own, and runs no Lisp.
     pub fn is_bare(&self) -> bool {
-        self.symbols.constant("frame-function").is_none()
+        self.is_bare
     }
 }

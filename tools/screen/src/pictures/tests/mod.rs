@@ -34,6 +34,7 @@ register node = m0
 register args = m1
 register cell = m2
 register spare = m3
+record symbol \"nil\"
 ";
 
 struct Bench {
