@@ -1,5 +1,7 @@
 //! The command and the tools around the machine.
 
+mod bare;
+mod checks;
 mod command_line;
 mod debugger;
 mod encodings;

@@ -28,7 +28,7 @@ const SLICE: Cycles = Cycles(1 << 20);
 
 #[derive(Debug, Args)]
 pub struct DebugOptions {
-    /// Source to load: TAO, or plain Lisp if it ends in .lisp
+    /// Source to load: TAO, or plain Lisp if it ends in .lisp; with --bare, microcode
     #[arg(value_name = "FILE")]
     pub files: Vec<String>,
     /// Stop at the first microinstruction that evaluates this form, and not at reset
@@ -99,7 +99,7 @@ fn open_wreck(wreck: Box<Wreck>, console: Console, options: &MachineOptions) -> 
     let session = Session::new(machine, wreck.microcode.clone(), front_end, console);
     // The limit is on the user's program, and no build is held to it.
     let mut session = equip(session, options).with_limit(wreck.scene.cycle + options.limit());
-    session.find_failure(wreck.scene.cycle, &wreck.cause());
+    session.find_failure(wreck.scene.cycle, &format!("{}\n{}", wreck.cause(), wreck.scene.report));
     Ok((host, session))
 }
 
@@ -113,10 +113,10 @@ fn equip(session: Session, options: &MachineOptions) -> Session {
 
 fn follow_script(session: &mut Session, path: &Path, options: &MachineOptions) -> Result<ExitCode, Failure> {
     match run_script(session, path, options.encoding)? {
-        Ending::Finished if session.has_failed() => {
-            Err(Failure::Stopped(session.reason().to_string().lines().take(1).collect()))
-        }
-        Ending::Finished => Ok(ExitCode::SUCCESS),
+        Ending::Finished => match session.failure() {
+            Some(report) => Err(Failure::Stopped(report.lines().take(1).collect())),
+            None => Ok(ExitCode::SUCCESS),
+        },
         Ending::Interrupted => Ok(STATUS_INTERRUPTED.into()),
         Ending::NeverBegan(status) => never_began(status),
     }

@@ -75,7 +75,7 @@ pub enum Command {
 
 #[derive(Debug, Args)]
 pub struct Job {
-    /// Source to load: TAO, or plain Lisp if it ends in .lisp
+    /// Source to load: TAO, or plain Lisp if it ends in .lisp; with --bare, microcode
     #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub files: Vec<String>,
     /// Evaluate a form after the files, and print its value

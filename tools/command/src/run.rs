@@ -118,6 +118,9 @@ fn run_to_end(
     let mut keyboard: Option<Keyboard<'_>> = None;
     let new_keyboard = || Keyboard::new(microcode);
     let mut watch = Watch::new(microcode, options.check);
+    if machine.cycles() == Cycles(0) {
+        watch = watch.booted_by(|| options.boot(image).ok());
+    }
     loop {
         if keyboard.as_ref().is_some_and(Keyboard::is_gone) {
             return Ok(ExitCode::from(HUNG_UP));

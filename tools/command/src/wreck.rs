@@ -51,7 +51,8 @@ impl Wreck {
     pub fn cause(&self) -> String {
         match &self.error {
             ColdLoadError::Unfinished { ending, console } => {
-                let printed = console.lines().rfind(|line| line.starts_with("error")).or(console.lines().last());
+                let printed = console.lines().rfind(|line| line.starts_with("error: "));
+                let printed = printed.map(|line| &line["error: ".len()..]).or(console.lines().last());
                 format!("the build of the image {ending}{}", printed.map(|it| format!(": {it}")).unwrap_or_default())
             }
             other => other.to_string(),

@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use elis_emulator::{AddressSet, Cycle, Cycles, Fast, Fault, Machine, Stop};
-use elis_inspect::{Checker, Past, explain, is_bare, register_lines};
+use elis_inspect::{Checker, Past, explain, is_bare, post_mortem, register_lines};
 
 use crate::history::History;
 use crate::motion::Motion;
@@ -26,22 +26,25 @@ impl Session {
         self.history.checker = Some(Checker::new(self.microcode(), is_thorough));
     }
 
-    /// Sets off for the cycle at which this machine is known to fail.
-    pub fn find_failure(&mut self, cycle: Cycles, cause: &str) {
-        self.history.failed_at = Some(cycle);
-        self.start(Motion::Travel(cycle, Reason::Halted(cause.into())));
+    /// Sets off for the cycle at which this machine is known to fail, as the report says.
+    pub fn find_failure(&mut self, cycle: Cycles, report: &str) {
+        self.history.failure = Some((cycle, report.into()));
+        self.start(Motion::Travel(cycle, self.reason_of(report)));
     }
 
-    /// Whether the machine stands at a failed check, a failed build, or a bare program's fault.
-    pub fn has_failed(&self) -> bool {
-        self.history.failed_at == Some(self.machine.cycles())
+    /// The report, if the machine stands at a failed check, a failed build, or a bare program's fault.
+    pub fn failure(&self) -> Option<&str> {
+        self.history.failure.as_ref().filter(|(cycle, _)| *cycle == self.machine.cycles()).map(|(_, it)| it.as_str())
     }
 
     /// Why the machine can go no further.
     pub(crate) fn halted(&mut self, stop: Stop) -> Reason {
+        if let Some(report) = self.failure() {
+            return self.reason_of(report);
+        }
         let Session { machine, program, history, .. } = self;
-        let (microcode, now) = (program.microcode(), machine.cycles());
-        let text = match (history.finding.clone(), stop) {
+        let microcode = program.microcode();
+        let report = match (history.finding.clone(), stop) {
             (Some(finding), _) => finding.report(microcode, machine, history),
             _ if !is_bare(microcode) => return Reason::Halted(explain(microcode, machine, stop)),
             (_, Stop::Fault(Fault::Halt { address })) => {
@@ -50,19 +53,20 @@ impl Session {
                     ["the program has halted", microcode.symbols().note(address).unwrap_or_default(), &registers];
                 return Reason::Halted(Vec::from_iter(parts.into_iter().filter(|it| !it.is_empty())).join(": "));
             }
-            _ => explain(microcode, machine, stop),
+            _ => post_mortem(microcode, machine, stop),
         };
-        history.failed_at = Some(now);
-        // The screen has panes for what a backtrace would say.
-        Reason::Halted(match history.world().console {
-            Console::Own => Vec::from_iter(text.lines().take(1).chain(details(&text))).join("; "),
-            Console::Hosts => text.replace("\n", "\n  "),
+        history.failure = Some((machine.cycles(), report.clone()));
+        self.reason_of(&report)
+    }
+
+    /// The screen has one line for a report, and panes for what its backtrace says.
+    fn reason_of(&self, report: &str) -> Reason {
+        let details = report.lines().skip(1).map_while(|line| line.strip_prefix("  "));
+        Reason::Halted(match self.history.world().console {
+            Console::Own => Vec::from_iter(report.lines().take(1).chain(details)).join("; "),
+            Console::Hosts => report.replace('\n', "\n  "),
         })
     }
-}
-
-fn details(report: &str) -> impl Iterator<Item = &str> {
-    report.lines().skip(1).map_while(|line| line.strip_prefix("  "))
 }
 
 impl Past for History {

@@ -44,16 +44,16 @@ pub(crate) struct History {
     /// It watches the cycles beyond the frontier. Once it has found something, the frontier stays where it is.
     pub checker: Option<Checker>,
     pub finding: Option<Finding>,
-    /// The cycle at which the session has been told of a failure.
-    pub failed_at: Option<Cycles>,
+    /// The cycle at which the machine is known to have failed, and the report.
+    pub failure: Option<(Cycles, String)>,
 }
 
 impl History {
     pub fn new(machine: &Machine, world: World) -> History {
         let (recorder, checkpoints) = (Recorder::new(world), vec![machine.checkpoint(None)]);
-        let (checker, finding, failed_at) = Default::default();
+        let (checker, finding, failure) = Default::default();
         let (edits, frontier) = (Vec::new(), machine.cycles());
-        History { recorder, checkpoints, edits, frontier, replayer: None, checker, finding, failed_at }
+        History { recorder, checkpoints, edits, frontier, replayer: None, checker, finding, failure }
     }
 
     /// Forgets everything, and starts from another machine.
@@ -61,7 +61,7 @@ impl History {
         self.recorder.forget_after(Cycles(0));
         (self.checkpoints, self.frontier) = (vec![machine.checkpoint(None)], machine.cycles());
         self.edits.clear();
-        (self.finding, self.failed_at) = (None, None);
+        (self.finding, self.failure) = (None, None);
     }
 
     pub fn world(&self) -> &World {
@@ -183,7 +183,7 @@ impl History {
         self.world_mut().forget_after(now);
         self.edits.retain(|&(cycle, _)| cycle <= now);
         self.edits.push((now, edit));
-        (self.frontier, self.finding, self.failed_at) = (now, None, None);
+        (self.frontier, self.finding, self.failure) = (now, None, None);
         self.checker.iter_mut().for_each(Checker::forget);
         self.checkpoints.retain(|checkpoint| checkpoint.cycles() < now);
         self.keep(machine);

@@ -55,7 +55,7 @@ fn build(options: &Options) -> Result<ExitCode> {
     let files = elis_cold_load::read_tao(&options.tao, None)?;
     let sources: Vec<(&str, &str)> = files.iter().map(|(path, text)| (path.as_str(), text.as_str())).collect();
     let watch = watch::Watch::new(&microcode, &options.watch)?;
-    let built = elis_cold_load::cold_load_with(&microcode, &sources, |machine, host| watch.run(machine, host))?;
+    let built = elis_cold_load::cold_load_checking(&microcode, &sources, |machine, host| watch.run(machine, host))?;
     if !built.console.is_empty() {
         eprintln!("{}", built.console);
     }
@@ -75,5 +75,5 @@ fn run(options: &Options, path: &Path) -> Result<ExitCode> {
     let mut host = RealHost::new()?.with_arguments(&options.job).with_carried(image.files().clone()).with_save(save);
     let stop = watch::Watch::new(image.microcode(), &options.watch)?.run(&mut image.boot(options.memory)?, &mut host);
     host.finish()?;
-    Ok(if let Stop::Exit(status) = stop { ExitCode::from(status as u8) } else { ExitCode::FAILURE })
+    Ok(if let Ok(Stop::Exit(status)) = stop { ExitCode::from(status as u8) } else { ExitCode::FAILURE })
 }

@@ -1,8 +1,8 @@
 //! Cycles, registers and the stack as text.
 
 use elis_assembler::Microcode;
-use elis_emulator::{Cycle, Machine, Place, Pointer, Stop};
-use elis_inspect::{Layout, explain};
+use elis_emulator::{Cycle, Machine, Place, Pointer};
+use elis_inspect::Layout;
 use elis_profile::{cycle_line, place_name, registers};
 
 const FRAMES_SHOWN: usize = 30;
@@ -24,13 +24,8 @@ impl<'a> Report<'a> {
         (!cycle.is_stall()).then(|| cycle_line(self.microcode.symbols(), &self.layout, cycle, after))
     }
 
-    pub fn post_mortem(&self, machine: &Machine, stop: Stop, stack_words: usize) {
-        eprintln!("\ncycle {}: {}", machine.cycles(), explain(self.microcode, machine, stop));
-        for &origin in self.microcode.origin(machine.address()) {
-            let (file, text) = (self.microcode.files()[origin.file].name(), self.microcode.line(origin));
-            eprintln!("  {file}:{}: {}", origin.line, text.unwrap_or_default().trim());
-        }
-
+    /// The registers, the top of the stack, and the frames.
+    pub fn state(&self, machine: &Machine, stack_words: usize) {
         let view = self.layout.view(machine);
         let show = |place| {
             let word = machine.get(place);

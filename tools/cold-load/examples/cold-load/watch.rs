@@ -7,6 +7,7 @@ use elis_assembler::Microcode;
 use elis_emulator::{
     AddressSet, Answer, Channel, Cycle, Cycles, EngineKind, Fast, FrontEnd, Machine, Recorder, Request, Stop,
 };
+use elis_inspect::{Checker, post_mortem};
 use elis_profile::Profiler;
 
 use crate::report::Report;
@@ -19,6 +20,9 @@ pub struct Options {
     /// Stop after this many cycles
     #[arg(long, value_name = "N", default_value_t = elis_cold_load::CYCLE_LIMIT.0)]
     max_cycles: u64,
+    /// Check returns and the heap, as `elis --check` does
+    #[arg(long)]
+    check: bool,
     /// Stop at the Nth arrival at a label, such as `car.atom:3`
     #[arg(long = "break", value_name = "LABEL[:N]")]
     breakpoint: Option<String>,
@@ -57,15 +61,19 @@ impl<'a> Watch<'a> {
         Ok(watch)
     }
 
-    pub fn run(&self, machine: &mut Machine, host: &mut dyn FrontEnd) -> Stop {
+    pub fn run(&self, machine: &mut Machine, host: &mut dyn FrontEnd) -> Result<Stop, String> {
         let (start, options) = (machine.clone(), self.options);
         let (mut engine, mut recorder) = (Fast::new(), Recorder::new(Lent(host)));
-        let mut arrivals = 0;
-        let stop = loop {
-            match machine.run_until(&mut engine, &mut recorder, Cycles(options.max_cycles), &self.stops) {
-                Stop::Breakpoint if arrivals + 1 < self.arrivals => arrivals += 1,
-                Stop::Signal(_) => {}
-                stop => break stop,
+        let (mut checker, mut arrivals) = (Checker::new(self.microcode, options.check), 0);
+        let has_arrived = |machine: &Machine, cycle: Option<&Cycle>| {
+            !cycle.is_some_and(Cycle::is_stall) && self.stops.contains(machine.address())
+        };
+        let ending = loop {
+            match checker.run(machine, &mut engine, &mut recorder, Cycles(options.max_cycles), &self.stops, has_arrived)
+            {
+                Ok(Stop::Breakpoint) if arrivals + 1 < self.arrivals => arrivals += 1,
+                Ok(Stop::Signal(_)) => {}
+                ending => break ending,
             }
         };
         let end = machine.cycles();
@@ -73,8 +81,9 @@ impl<'a> Watch<'a> {
 
         let mut past = Past { start, end, engine, recorder: &mut recorder };
         let report = Report::new(self.microcode);
+        let ending = ending.map_err(|finding| finding.report(self.microcode, machine, &mut past));
         if let [from, to] = options.trace[..] {
-            past.replay(Cycles(from)..Cycles(to), |cycle, after| {
+            past.each_cycle(Cycles(from)..Cycles(to), |cycle, after| {
                 report.line(cycle, after).inspect(|line| eprintln!("{line}"));
             });
         }
@@ -84,14 +93,15 @@ impl<'a> Watch<'a> {
             while let Stop::Signal(_) = machine.run(&mut profiler, past.recorder, end) {}
             eprint!("{}", profiler.finish(&machine).tables(PROFILE_ROWS));
         }
-        if !matches!(stop, Stop::Exit(_) | Stop::OutputClosed) {
+        if !matches!(ending, Ok(Stop::Exit(_) | Stop::OutputClosed)) {
             // No word takes more than three cycles with its stalls.
             let (from, mut lines) = (end - Cycles(3 * options.last as u64), Vec::new());
-            past.replay(from..end, |cycle, after| lines.extend(report.line(cycle, after)));
+            past.each_cycle(from..end, |cycle, after| lines.extend(report.line(cycle, after)));
             lines[lines.len().saturating_sub(options.last)..].iter().for_each(|line| eprintln!("{line}"));
-            report.post_mortem(machine, stop, options.stack);
+            eprintln!("\n{}", ending.clone().map_or_else(|it| it, |it| post_mortem(self.microcode, machine, it)));
+            report.state(machine, options.stack);
         }
-        stop
+        ending.map_err(|report| report.lines().take(1).collect())
     }
 }
 
@@ -112,7 +122,7 @@ impl Past<'_> {
     }
 
     /// Shows `each` of these cycles, with the machine as it left it.
-    fn replay(&mut self, cycles: Range<Cycles>, mut each: impl FnMut(&Cycle, &Machine)) {
+    fn each_cycle(&mut self, cycles: Range<Cycles>, mut each: impl FnMut(&Cycle, &Machine)) {
         let mut machine = self.at(cycles.start);
         while machine.cycles() < cycles.end.min(self.end) {
             match machine.step(self.recorder) {
@@ -121,6 +131,12 @@ impl Past<'_> {
                 Err(_) => break,
             }
         }
+    }
+}
+
+impl elis_inspect::Past for Past<'_> {
+    fn replay(&mut self, cycles: Range<Cycles>, _: &AddressSet, observer: &mut dyn FnMut(&Machine, Option<&Cycle>)) {
+        self.each_cycle(cycles, |cycle, after| observer(after, Some(cycle)));
     }
 }
 

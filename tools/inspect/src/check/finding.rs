@@ -6,7 +6,7 @@ use elis_assembler::{Microcode, Symbols};
 use elis_emulator::{Address, AddressSet, Branch, Cycle, Cycles, Machine, MemoryOp, Place, Pointer, Word};
 
 use super::past::Past;
-use super::wording::{backtrace_from, callers, notation, place_name};
+use super::wording::{backtrace_from, base, callers, notation, place_name};
 use super::words;
 use crate::locate;
 
@@ -170,13 +170,13 @@ fn writer(
         true => (cycles.start, stores.map(|(at, _)| at).collect()),
         false => (cycles.start.max(cycles.end - RECENT), every_word(machine)),
     };
-    let mut last = None;
+    let (base, mut last) = (base(microcode), None);
     past.replay(from..cycles.end, &watched, &mut |after, cycle| {
         if let Some(cycle) = cycle.filter(|cycle| cycle.writes().any(|written| written == place)) {
             // A word that returns has just taken its caller off the stack, and one that calls has put itself there.
             let branch = cycle.execution.filter(|it| it.taken).map_or(Branch::None, |_| cycle.instruction.branch);
             let top = after.pointer(Pointer::Sp) + u16::from(branch == Branch::Return);
-            let callers = callers(after, top).skip(branch.is_call().into()).take(WRITERS_CALLERS);
+            let callers = callers(after, base..=top).skip(branch.is_call().into()).take(WRITERS_CALLERS);
             last = Some((cycle.number, [cycle.address].into_iter().chain(callers).collect::<Vec<_>>()));
         }
     });

@@ -17,8 +17,8 @@ use std::cell::Cell;
 
 use elis_assembler::Microcode;
 use elis_emulator::{
-    Address, AddressSet, CONTROL_STORE_WORDS, ControlStore, Core, Cycle, Cycles, Engine, Fault, FrontEnd, Instruction,
-    Machine, Stop,
+    Address, AddressSet, CONTROL_STORE_WORDS, ControlStore, Core, Cycle, Cycles, Engine, Fault, FrontEnd, Guards,
+    Instruction, Machine, Stop,
 };
 
 pub use finding::Finding;
@@ -49,6 +49,8 @@ pub struct Checker {
     /// The control store as it was last seen, and those of its words that must be looked at.
     store: Option<ControlStore>,
     stops: AddressSet,
+    /// The same words, in a form that is quicker to ask in every cycle.
+    is_stop: Vec<bool>,
 }
 
 impl Checker {
@@ -64,6 +66,7 @@ impl Checker {
             spoiled: symbols.and_then(Spoiled::new),
             store: None,
             stops: AddressSet::default(),
+            is_stop: Vec::new(),
         }
     }
 
@@ -96,8 +99,11 @@ impl Checker {
         let (leash, mut outcome) = (Cell::new(self.leash(machine)), Ok(()));
         let mut engine = Leashed { engine, leash: &leash };
         let stop = machine.run_observed(&mut engine, front_end, limit, &stops, |machine, cycle| {
-            outcome = cycle.map_or(Ok(()), |cycle| self.after(machine, cycle)).and_then(|()| self.before(machine));
-            leash.set(self.leash(machine));
+            let has_left_stop = cycle.is_some_and(|cycle| self.is_stop[cycle.address.index()]);
+            if has_left_stop || self.is_stop[machine.address().index()] || leash.get() != Cycles::MAX {
+                outcome = cycle.map_or(Ok(()), |cycle| self.after(machine, cycle)).and_then(|()| self.before(machine));
+                leash.set(self.leash(machine));
+            }
             let is_wanted = (cycle.is_some() || watched.contains(machine.address())) && observer(machine, cycle);
             is_wanted || outcome.is_err()
         });
@@ -119,13 +125,15 @@ impl Checker {
         }
         let returns = self.returns.iter_mut().flat_map(|returns| returns.learn(store));
         returns.chain(self.collections.iter().flat_map(Collections::points)).for_each(|at| self.stops.insert(at));
+        self.is_stop = vec![false; CONTROL_STORE_WORDS];
+        self.stops.iter().for_each(|at| self.is_stop[at.index()] = true);
     }
 
     /// Looks at the word that is about to run. It may do so more than once.
     fn before(&mut self, machine: &Machine) -> Result<(), Kind> {
         self.headroom.as_mut().map_or(Ok(()), |headroom| headroom.before(machine))?;
         self.spoiled.as_mut().map_or(Ok(()), |spoiled| spoiled.before(machine))?;
-        if self.stops.contains(machine.address()) {
+        if self.is_stop[machine.address().index()] {
             self.reset.before(machine)?;
             self.returns.as_ref().map_or(Ok(()), |returns| returns.before(machine))?;
             if self.collections.as_mut().map_or(Ok(false), |collections| collections.before(machine))? {
@@ -166,7 +174,12 @@ struct Leashed<'a> {
     leash: &'a Cell<Cycles>,
 }
 
+#[deny(clippy::missing_trait_methods)]
 impl Engine for Leashed<'_> {
+    fn guard(&mut self, guards: &Guards) -> bool {
+        self.engine.guard(guards)
+    }
+
     fn prepare(&mut self, store: &ControlStore, stops: &AddressSet) {
         self.engine.prepare(store, stops);
     }
@@ -175,6 +188,10 @@ impl Engine for Leashed<'_> {
         if core.cycles < self.leash.get() {
             self.engine.advance(core, limit.min(self.leash.get()));
         }
+    }
+
+    fn observed(&mut self, cycle: &Cycle) {
+        self.engine.observed(cycle);
     }
 
     fn stepped(&mut self, machine: &Machine, address: Address, stalled: bool) {

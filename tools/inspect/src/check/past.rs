@@ -4,8 +4,7 @@ use std::ops::Range;
 
 use elis_assembler::Microcode;
 use elis_emulator::{
-    AddressSet, Answer, Checkpoint, Cycle, Cycles, DraftRequest, Engine, Fast, FrontEnd, Machine, Request, Stop,
-    WaitRequest,
+    AddressSet, Answer, Cycle, Cycles, DraftRequest, Engine, Fast, FrontEnd, Machine, Request, Stop, WaitRequest,
 };
 
 use super::Checker;
@@ -29,13 +28,25 @@ pub trait Past {
 pub struct Watch<'a> {
     microcode: &'a Microcode,
     checker: Checker,
-    start: Option<Checkpoint>,
+    start: Option<Start<'a>>,
     tape: Tape,
+}
+
+/// The machine as it was when the tape began.
+struct Start<'a> {
+    cycle: Cycles,
+    cells: usize,
+    restore: Box<dyn Fn() -> Option<Machine> + 'a>,
 }
 
 impl<'a> Watch<'a> {
     pub fn new(microcode: &'a Microcode, is_thorough: bool) -> Watch<'a> {
         Watch { microcode, checker: Checker::new(microcode, is_thorough), start: None, tape: Tape::default() }
+    }
+
+    /// For a machine at reset that `boot` can make again, which saves a short run the time of a checkpoint.
+    pub fn booted_by(self, boot: impl Fn() -> Option<Machine> + 'a) -> Watch<'a> {
+        Watch { start: Some(Start { cycle: Cycles(0), cells: 0, restore: Box::new(boot) }), ..self }
     }
 
     /// To be called when anything else has run or changed the machine.
@@ -52,13 +63,15 @@ impl<'a> Watch<'a> {
         front_end: &mut dyn FrontEnd,
         limit: Cycles,
     ) -> Result<Stop, String> {
-        let is_stale = |start: &mut Checkpoint| {
-            machine.cycles() - start.cycles() > LONGEST_TAPE
-                || self.tape.answers.len() > MOST_ANSWERS.max(start.cells_in_use() / 4)
+        let is_stale = |start: &mut Start<'_>| {
+            machine.cycles() - start.cycle > LONGEST_TAPE || self.tape.answers.len() > MOST_ANSWERS.max(start.cells / 4)
         };
         self.start.take_if(is_stale);
         if self.start.is_none() {
-            (self.start, self.tape) = (Some(machine.checkpoint(None)), Tape::default());
+            let checkpoint = machine.checkpoint(None);
+            let (cycle, cells) = (checkpoint.cycles(), checkpoint.cells_in_use());
+            self.start = Some(Start { cycle, cells, restore: Box::new(move || Some(checkpoint.restore())) });
+            self.tape = Tape::default();
         }
         let mut recording = Recording { tape: &mut self.tape, front_end };
         let outcome = self.checker.run(machine, engine, &mut recording, limit, &AddressSet::default(), |_, _| false);
@@ -73,7 +86,7 @@ impl Past for Watch<'_> {
         watched: &AddressSet,
         observer: &mut dyn FnMut(&Machine, Option<&Cycle>),
     ) {
-        let Some(mut machine) = self.start.as_ref().map(Checkpoint::restore) else { return };
+        let Some(mut machine) = self.start.as_ref().and_then(|start| (start.restore)()) else { return };
         let mut engine = Fast::new();
         let mut show = |machine: &Machine, cycle: Option<&Cycle>| {
             observer(machine, cycle);

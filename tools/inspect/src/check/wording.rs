@@ -1,5 +1,7 @@
 //! Words, registers and the microcode's calls, as text that needs no Lisp.
 
+use std::ops::RangeInclusive;
+
 use elis_assembler::{Microcode, Register, Symbols};
 use elis_emulator::{Address, Machine, Place, Pointer, Tag, Word};
 
@@ -57,7 +59,8 @@ pub fn micro_backtrace(microcode: &Microcode, machine: &Machine) -> String {
 }
 
 pub(super) fn backtrace_from(microcode: &Microcode, machine: &Machine, first: Address) -> String {
-    let calls: Vec<Address> = [first].into_iter().chain(callers(machine, machine.pointer(Pointer::Sp))).collect();
+    let calls: Vec<Address> =
+        [first].into_iter().chain(callers(machine, base(microcode)..=machine.pointer(Pointer::Sp))).collect();
     let runs: Vec<&[Address]> = calls.chunk_by(|one, other| one == other).collect();
     let (shown, rest) = runs.split_at(runs.len().min(CALLERS_SHOWN));
     let places: Vec<String> = shown.iter().map(|run| locate(microcode, run[0])).collect();
@@ -78,9 +81,14 @@ pub(super) fn backtrace_from(microcode: &Microcode, machine: &Machine, first: Ad
     lines.join("\n")
 }
 
-/// The calls whose return addresses are on the stack from `top` down.
-pub(super) fn callers(machine: &Machine, top: u16) -> impl Iterator<Item = Address> {
-    let links = machine.stack().iter().take(usize::from(top) + 1).rev().filter(|word| word.tag() == Tag::RETURN);
+/// The first word of the stack that a call can use. TAO keeps other things below it.
+pub(super) fn base(microcode: &Microcode) -> u16 {
+    microcode.symbols().constant("goal-arguments").map_or(0, |words| words as u16)
+}
+
+/// The calls whose return addresses are in these words of the stack, newest first.
+pub(super) fn callers(machine: &Machine, words: RangeInclusive<u16>) -> impl Iterator<Item = Address> {
+    let links = words.rev().map(|at| machine.get(Place::Stack(at))).filter(|word| word.tag() == Tag::RETURN);
     let calls = links.map(|link| Address::new(link.datum().wrapping_sub(1)));
     calls.filter(|&at| machine.control_store()[at].decode().is_ok_and(|word| word.branch.is_call()))
 }
