@@ -57,6 +57,15 @@ fn main() {
         session.execute("delete").unwrap();
     }
 
+    let end = session.machine().cycles();
+    session.execute("watch stack[9000] if cycle = 0").unwrap();
+    let backwards = time(&mut session, "reverse-continue").0;
+    let searched = end - session.machine().cycles();
+    session.execute("delete").unwrap();
+    let forwards = time(&mut session, &format!("step {searched}")).0;
+    let share = 100.0 * forwards.div_duration_f64(backwards);
+    println!("reverse-continue with a watch on a stack word: {share:.0}% of the speed forwards with none");
+
     let (_, longest) = time(&mut session, "goto 1000000000");
     println!("history: {} MB; longest slice: {longest:.1?}", session.history_bytes() >> 20);
     let mut steps: Vec<Duration> = Vec::new();

@@ -136,6 +136,10 @@ impl Screen {
                 "s step,b back,e explain,a auto,L layout,n next,g legend,c continue,o finish,t break,r reverse,\
                  : command,? help,q quit"
             }
+            _ if self.wishes.is_bare => {
+                "s step,b back,c continue,e explain,L layout,g legend,n next,a auto,t break,o finish,r reverse,\
+                 i type,z zoom,: command,? help,q quit"
+            }
             _ => {
                 "s step,b back,c continue,e explain,L layout,g legend,f form,n next,a auto,t break,o finish,\
                  r reverse,i type,z zoom,: command,? help,q quit"
