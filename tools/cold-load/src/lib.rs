@@ -11,6 +11,7 @@
 mod adopt;
 mod heap;
 mod interface;
+mod kernel;
 mod lay;
 mod reader;
 mod relink;
@@ -97,8 +98,7 @@ pub fn cold_load_checking(
 ) -> Result<Built, ColdLoadError> {
     let (interface, needed) = (Interface::of(microcode.symbols())?, interface_needed(sources));
     let tao = Sources(sources);
-    let forms: Result<Vec<_>, _> = tao.kernel()?.iter().map(|(path, text)| reader::read_all(path, text)).collect();
-    let cells = lay::lay(&interface, forms?.concat(), !tao.is_first_release())?;
+    let cells = lay::lay(&interface, kernel::forms(tao, &interface)?, !tao.is_first_release())?;
     if !interface.versions.contains(&needed) {
         let own = interface.versions[0];
         return Err(ColdLoadError::Layout(format!("has version {own} of the interface, and this TAO needs {needed}")));

@@ -40,12 +40,12 @@ pub struct ReadError {
     problem: String,
 }
 
-/// Every form of a file.
-pub fn read_all(file: &str, text: &str) -> Result<Vec<Form>, ReadError> {
+/// Every form of a file, after the line where it begins.
+pub fn read_all(file: &str, text: &str) -> Result<Vec<(usize, Form)>, ReadError> {
     let mut reader = Reader { file, rest: text.trim_start_matches('\u{feff}'), line: 1 };
     let mut forms = Vec::new();
     while reader.peek_form().is_some() {
-        forms.push(reader.form(0)?);
+        forms.push((reader.line, reader.form(0)?));
     }
     Ok(forms)
 }
@@ -200,7 +200,7 @@ mod tests {
             List(vec![symbol("function"), symbol("f")], None),
             List(vec![symbol("*")], Some(Box::new(Integer(2)))),
         ];
-        assert_eq!(forms, expected);
+        assert_eq!(forms, [1, 1, 1, 1, 1, 1, 1, 2, 2].into_iter().zip(expected).collect::<Vec<_>>());
     }
 
     #[test]
