@@ -11,6 +11,7 @@ mod integers;
 mod large_sizes;
 mod lists;
 mod loops;
+mod origins;
 mod places;
 mod plain;
 mod printer;

@@ -357,3 +357,13 @@ fn the_other_prompts_stop_at_ctrl_c_but_not_at_an_error() {
     assert_holds(&user.stop(":go"), &["Break level 1"]);
     assert_eq!(user.ctrl_c(), "\nreps> ");
 }
+
+#[test]
+fn a_backtrace_gives_each_frames_line_and_only_the_variables_in_scope() {
+    let program = "(defun f (x)\n  (let ((a 1)) (print a))\n  (let ((b 2) (x 3))\n    (1+ (g b))))\n\
+                   (defun g (y)\n  (let ((c (list y))) (print c))\n  (let ((d y))\n    (list d) (let ((e 1)) nothing)))";
+    let mut user = User::with_files(&[("a.tao", program)], ":load a.tao");
+    assert_holds(&user.enter("(mapcar #'f '(0))"), &["*  0  (g 2)  at a.tao:8\n   1  (f 0)  at a.tao:4\n"]);
+    assert_holds(&user.enter(":frame"), &["at a.tao:8\n      y = 2\n      d = 2\n      e = 1\n1> "]);
+    assert_holds(&user.enter(":up"), &["(f 0)  at a.tao:4\n      b = 2\n      x = 3\n1> "]);
+}
