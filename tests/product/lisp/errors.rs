@@ -30,7 +30,7 @@ const MISTAKES: &[(&str, &str, &str)] = &[
 #[test]
 fn an_error_names_its_place_its_cause_and_the_value() {
     for (form, _, message) in MISTAKES {
-        let outcome = load(&format!("(print 1)\n; a comment\n(progn\n {form})\n(print 2)"));
+        let outcome = load(&format!("(print 1)\n; a comment\n(progn {form}\n)\n(print 2)"));
         assert_eq!(outcome.stdout_is("1\n").status(1).stderr, format!("error: program.tao:3: {message}\n"));
     }
 }

@@ -268,7 +268,7 @@ fn a_library_that_was_arriving_arrives_once() {
 fn an_error_under_load_opens_a_level() {
     let file = "(defun f (x) (list (car x)))\n(print (f 5))\n(print 'end)";
     User::with_files(&[("a.tao", file)], "").converse(&[
-        (":load a.tao", "a.tao:2: car: 5 is not a list (in f)\n*  0  (f 5)\nBreak level 1"),
+        (":load a.tao", "a.tao:2: car: 5 is not a list (in f) at a.tao:1\n*  0  (f 5)  at a.tao:1\nBreak level 1"),
         (":use '(6)", "(6)\nend\n> "),
         (":load missing", "no such file or folder\n> "),
     ]);

@@ -46,8 +46,8 @@ fn names_are_explained_found_and_described() {
     assert_prints("(defvar *zork*) (setq a-zork 1) 'zorkless (apropos \"A-ZORK\")", "a-zork  [variable]\n");
     assert_prints(
         "(defun f (a) a) (assert (f 1)) (setq f 2) (setf (get 'f 'p) 3) (describe 'f)",
-        "f\n  type           symbol\n  oblist         user\n  function       (f a)\n  relation       1 clause\n  \
-         value          2\n  property       p = 3\n",
+        "f\n  type           symbol\n  oblist         user\n  function       (f a)\n  defined at     program.tao:1\n  \
+         relation       1 clause\n  defined at     program.tao:1\n  value          2\n  property       p = 3\n",
     );
     assert!(load("(describe (let ((x (list 1))) (rplacd x x)))").status(0).stdout.contains("circular"));
 }
