@@ -47,4 +47,17 @@ impl Machine {
         }
         Stop::Limit
     }
+
+    /// The same, but compiled with this crate and not the caller's, which may be less well optimised.
+    #[inline(never)]
+    pub fn run_observed_by(
+        &mut self,
+        engine: &mut dyn Engine,
+        front_end: &mut dyn FrontEnd,
+        limit: Cycles,
+        watched: &AddressSet,
+        observer: &mut dyn FnMut(&Machine, Option<&Cycle>) -> bool,
+    ) -> Stop {
+        self.run_observed(engine, front_end, limit, watched, observer)
+    }
 }

@@ -69,8 +69,9 @@ fn sound_microcode_passes_and_counts_the_same() {
         (defun deep (n) (if (= n 0) (progn (gc) 0) (1+ (deep (1- n)))))
         (defun nest (n) (let (x) (dotimes (i n x) (setq x (list x)))))
         (print (list (process-join (process-fork \"p\" #'deep '(900))) (deep 900) (equal (nest 2000) (nest 2000))))
-        (gc :always)
-        (print (& (= (list *x 2) (list 1.5 *y)) (cons *x *y)))";
+        (defun pair () (& (= (*x 2) (1.5 *y)) (cons *x *y)))
+        (defun stress () (pair) (gc :always) (prog1 (pair) (gc :normal)))
+        (print (stress))";
     let run =
         |options: &[&str]| Elis::new().program(&program.replace("(%", "(system:%")).args(options).run_with_stats();
     let ((checked, counts), (plain, usual)) = (run(&["--check"]), run(&[]));

@@ -98,7 +98,7 @@ impl Checker {
         let stops = self.stops.iter().chain(watched.iter()).collect();
         let (leash, mut outcome) = (Cell::new(self.leash(machine)), Ok(()));
         let mut engine = Leashed { engine, leash: &leash };
-        let stop = machine.run_observed(&mut engine, front_end, limit, &stops, |machine, cycle| {
+        let stop = machine.run_observed_by(&mut engine, front_end, limit, &stops, &mut |machine, cycle| {
             let has_left_stop = cycle.is_some_and(|cycle| self.is_stop[cycle.address.index()]);
             if has_left_stop || self.is_stop[machine.address().index()] || leash.get() != Cycles::MAX {
                 outcome = cycle.map_or(Ok(()), |cycle| self.after(machine, cycle)).and_then(|()| self.before(machine));

@@ -93,7 +93,9 @@ impl Past for Watch<'_> {
             false
         };
         while let Stop::Signal(_) = machine.run(&mut engine, &mut self.tape, cycles.start) {}
-        while let Stop::Signal(_) = machine.run_observed(&mut engine, &mut self.tape, cycles.end, watched, &mut show) {}
+        while let Stop::Signal(_) = machine.run_observed_by(&mut engine, &mut self.tape, cycles.end, watched, &mut show)
+        {
+        }
     }
 }
 
