@@ -27,9 +27,11 @@ fn cdr_tak_naive_reverse_and_a_switch_keep_to_their_cycles() {
 }
 
 #[test]
-fn resolving_names_in_advance_saves_cycles() {
-    let rows = measure(&["car", "eval-car"]);
-    assert!(rows[0]["cycles"].as_f64() < rows[1]["cycles"].as_f64(), "{rows:?}");
+fn three_cars_stand_beside_the_papers() {
+    let rows = measure(&["local-car", "car", "eval-car"]);
+    for (row, cycles) in rows.iter().zip([7.0, 11.0, 43.0]) {
+        assert!(row["cycles"] == cycles && row["reference_microseconds"] == 3.0, "{row}");
+    }
 }
 
 #[test]
@@ -60,6 +62,7 @@ fn every_benchmark_measures_some_work() {
         [
             "car",
             "eval-car",
+            "local-car",
             "cdr",
             "cons",
             "variable",

@@ -198,6 +198,7 @@ impl Elis {
                 "--tao",
                 "--image",
                 "--counts",
+                "--latency",
                 "bench",
                 "debug",
                 "asm",

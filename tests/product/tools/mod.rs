@@ -5,6 +5,7 @@ mod checks;
 mod command_line;
 mod debugger;
 mod encodings;
+mod experiments;
 mod installed;
 mod outputs;
 mod profile;

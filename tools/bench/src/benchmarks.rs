@@ -73,6 +73,16 @@ pub static BENCHMARKS: [Benchmark; 11] = [
     },
 ];
 
+/// The paper's own measure, of a form that stands in a progn. The primitive takes a local straight from the frame, which it cannot do in a nest.
+static LOCAL_CAR: Benchmark = Benchmark {
+    reference_microseconds: Some(3.0),
+    sizes: [0, 1],
+    operations: 1,
+    ..repeated("local-car", "(car x) less x, as in the paper: a comparison, not a check", |size| {
+        work(&format!("(progn {} t)", if size == 0 { "x" } else { "(car x)" }))
+    })
+};
+
 /// Those that need a library, which an image of the first release lacks.
 static WITH_LIBRARY: [(&str, Benchmark); 1] = [(
     "libraries/processes.cells",
@@ -112,9 +122,10 @@ impl Benchmark {
         Benchmark::all(|_| true).find(|benchmark| benchmark.name == name)
     }
 
-    /// [`BENCHMARKS`], and then those that need a file which the image is said to carry.
+    /// [`BENCHMARKS`] with `local-car` after the other two cars, and then those that need a file which the image is said to carry.
     pub fn all(is_carried: impl Fn(&str) -> bool) -> impl Iterator<Item = &'static Benchmark> {
         let others = WITH_LIBRARY.iter().filter(move |(file, _)| is_carried(file));
-        BENCHMARKS.iter().chain(others.map(|(_, benchmark)| benchmark))
+        let (cars, rest) = BENCHMARKS.split_at(2);
+        cars.iter().chain([&LOCAL_CAR]).chain(rest).chain(others.map(|(_, benchmark)| benchmark))
     }
 }

@@ -20,7 +20,7 @@ pub fn check(options: &Options) -> Result<Vec<PathBuf>, Failure> {
             // With no program to run, the counts are only read.
             outputs.retain(|(kind, _)| *kind != Kind::Counts || !profile.job.is_empty());
             outputs.extend([(Kind::Report, &profile.output), (Kind::Report, &profile.flamegraph)]);
-            paths(&profile.job.files)
+            paths(&profile.job.files).into_iter().chain(profile.compare.clone()).collect()
         }
         Some(Command::Asm { sources, output, .. }) => {
             outputs.push((Kind::ControlStore, output));

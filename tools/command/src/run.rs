@@ -1,13 +1,13 @@
 //! Gives TAO a job, and runs the machine until it ends.
 //!
-//! The job is the front end's arguments, in pairs: `load FILE`, `eval TEXT`, `debug TEXT`, and `listen terminal` or
-//! `listen batch`.
+//! The job is the front end's arguments, in pairs: `load FILE`, `eval TEXT`, `debug TEXT`, `count TEXT`, and
+//! `listen terminal` or `listen batch`.
 
 use std::io::{self, IsTerminal};
 use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use elis_emulator::{Channel, Counting, Cycles, Engine, Fault, Machine, Memory, Stop};
 use elis_host::signal::{FORM_BEGINS, FORM_WANTED};
@@ -63,27 +63,42 @@ fn execute(arguments: Vec<&str>, options: &MachineOptions, built_in: &BuiltIn<'_
     counts.add_run(engine.tally()).and(status)
 }
 
-/// Runs a booted machine to its end. If it halts or runs out of cycles, that is reported here.
-pub fn execute_on(
+fn execute_on(
     machine: &mut Machine,
     engine: &mut dyn Engine,
     arguments: Vec<&str>,
     image: &Arc<Image>,
     options: &MachineOptions,
 ) -> Result<ExitCode, Failure> {
+    let (status, host_time) = run_job(machine, engine, arguments, image, options, false)?;
+    stats::report(machine, host_time, options).map(|()| status)
+}
+
+/// Runs a booted machine to its end, and says how long that took. If it halts or runs out of cycles, that is reported
+/// here. Output that is diverted goes to standard error.
+pub fn run_job(
+    machine: &mut Machine,
+    engine: &mut dyn Engine,
+    arguments: Vec<&str>,
+    image: &Arc<Image>,
+    options: &MachineOptions,
+    is_diverted: bool,
+) -> Result<(ExitCode, Duration), Failure> {
     // A bare program is given only the strings after `--`.
     let own = || arguments.chunks(2).filter(|pair| pair[0] == "argument").map(|pair| pair[1]).collect();
     let arguments = if options.bare { own() } else { arguments };
     let is_listener = arguments.starts_with(&AT_TERMINAL);
     let mut host = host(arguments, image)?.with_encoding(options.encoding);
     host.console.pause_for_input(is_listener);
+    if is_diverted {
+        host.console.send_output_to(io::stderr());
+    }
 
     let start = Instant::now();
     let ending = run_to_end(machine, engine, &mut host, image, options);
     let flushed = finish(&mut host);
     let status = ending.and_then(|status| Ok(flushed.map(|()| status)?)).unwrap_or_else(Failure::report);
-    stats::report(machine, start.elapsed(), options)?;
-    Ok(status)
+    Ok((status, start.elapsed()))
 }
 
 /// Writes out what is buffered, and names the files whose new contents go with the run.

@@ -3,7 +3,7 @@
 use std::io;
 use std::time::Duration;
 
-use elis_emulator::Machine;
+use elis_emulator::{Counters, Latency, Machine};
 use elis_output::Kind;
 use serde_json::Value;
 
@@ -12,7 +12,16 @@ use crate::options::MachineOptions;
 use crate::outputs;
 
 pub fn report(machine: &Machine, host_time: Duration, options: &MachineOptions) -> Result<(), Failure> {
-    let counters = machine.counters();
+    report_part(machine.counters(), machine.latency(), host_time, options)
+}
+
+/// The same for some of a machine's cycles.
+pub fn report_part(
+    counters: Counters,
+    latency: Latency,
+    host_time: Duration,
+    options: &MachineOptions,
+) -> Result<(), Failure> {
     let seconds = |time: Duration| Value::from(time.as_nanos() as f64 / 1e9);
     let mut figures = vec![
         ("cycles", counters.cycles.0.into()),
@@ -23,7 +32,7 @@ pub fn report(machine: &Machine, host_time: Duration, options: &MachineOptions) 
         ("emulated_seconds", seconds(counters.cycles.duration())),
         ("host_seconds", seconds(host_time)),
     ];
-    figures.extend(machine.latency().unusual().map(|cycles| ("memory_latency", cycles.into())));
+    figures.extend(latency.unusual().map(|cycles| ("memory_latency", cycles.into())));
     if options.stats {
         let lines = figures.iter().map(|(name, figure)| format!("{name:<18}{:>14}\n", figure.to_string()));
         print(io::stderr(), &lines.collect::<String>())?;

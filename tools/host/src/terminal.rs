@@ -112,6 +112,11 @@ impl Terminal {
         Arc::clone(&self.interrupt)
     }
 
+    /// Gives the machine's output another stream.
+    pub fn send_output_to(&mut self, output: impl Write + Send + 'static) {
+        self.output = Box::new(output);
+    }
+
     /// Leaves the input stream to a line editor: a read that finds nothing supplied pauses the machine.
     pub fn pause_for_input(&mut self, pauses: bool) {
         self.pauses = pauses;

@@ -8,10 +8,11 @@ use std::ops::Range;
 
 use elis_assembler::Microcode;
 use elis_emulator::{
-    Address, AddressSet, ControlStore, Core, Count, Counting, Cycle, Cycles, Engine, EngineKind, Events, Latency,
-    Machine, Tally,
+    Address, AddressSet, ControlStore, Core, Count, Counters, Counting, Cycle, Cycles, Engine, EngineKind, Events,
+    Instruction, Latency, Machine, Tally,
 };
 
+use crate::alone::{Alone, Marks};
 use crate::calls::{CallTree, Path, ROOT};
 use crate::frames::Frames;
 
@@ -23,6 +24,10 @@ pub struct Profile<'a> {
     pub(crate) collections: u64,
     pub(crate) events: Events,
     pub(crate) latency: Latency,
+    pub(crate) counters: Counters,
+    pub(crate) is_alone: bool,
+    /// Bare microcode has none.
+    pub(crate) has_functions: bool,
     /// The program's cycles again.
     pub(crate) calls: CallTree,
 }
@@ -33,6 +38,18 @@ impl Profile<'_> {
         let mut tally = self.program.clone();
         tally += &self.collector;
         tally
+    }
+
+    /// What the machine's own counters gained in the cycles that were profiled.
+    pub fn counters(&self) -> Counters {
+        self.counters
+    }
+
+    /// Each word that took a cycle.
+    pub(crate) fn words(&self) -> impl Iterator<Item = (Address, Instruction, Count)> {
+        let counts = self.program.iter().map(|(address, count)| (address, count + self.collector.get(address)));
+        let words = counts.zip(self.microcode.words()).filter(|((_, count), _)| count.cycles() > 0);
+        words.filter_map(|((address, count), word)| Some((address, word.decode().ok()?, count)))
     }
 }
 
@@ -53,6 +70,12 @@ pub struct Profiler<'a> {
     running: Path,
     /// What the machine had done when cycles were last charged.
     charged: Count,
+    /// If only a form is to be counted: what tells its cycles, and the engine that runs the others.
+    alone: Option<(Alone, Box<dyn Engine + Send>)>,
+    is_paused: bool,
+    /// What the machine's counters hold that was not profiled; or during a pause, what was.
+    mark: Counters,
+    kind: EngineKind,
 }
 
 impl<'a> Profiler<'a> {
@@ -77,70 +100,126 @@ impl<'a> Profiler<'a> {
             running: frames.as_mut().map_or(ROOT, |frames| frames.running(machine, &mut calls)),
             frames,
             calls,
-            charged: done(machine),
+            charged: done(machine.counters()),
+            alone: None,
+            is_paused: false,
+            mark: machine.counters(),
+            kind: engine,
         }
     }
 
-    pub fn finish(mut self, machine: &Machine) -> Profile<'a> {
-        self.charge(done(machine));
-        self.set_collecting(false);
-        let (program, collector) = (mem::take(self.counting.tally_mut()), self.resting);
-        let (events, latency) = (self.counting.events().clone(), machine.latency());
-        let Profiler { microcode, collections, calls, .. } = self;
-        Profile { microcode, program, collector, collections, events, latency, calls }
+    /// Counts only what runs between the marks, and not the resolver even there.
+    pub fn alone(self, marks: Marks) -> Profiler<'a> {
+        let turning_points = self.turning_points.iter().chain([marks.begins, marks.ends]).collect();
+        let alone = Some((Alone::new(marks), self.kind.build()));
+        Profiler { turning_points, alone, is_paused: true, mark: Counters::default(), ..self }
     }
 
-    /// Gives the running function the cycles since the last charge, unless they were the collector's.
+    pub fn finish(mut self, machine: &Machine) -> Profile<'a> {
+        self.set_collecting(false, done(machine.counters()));
+        self.set_paused(true, machine.counters());
+        let (program, collector) = (mem::take(self.counting.tally_mut()), self.resting);
+        let (events, latency) = (self.counting.events().clone(), machine.latency());
+        let (is_alone, has_functions) = (self.alone.is_some(), self.frames.is_some());
+        let Profiler { microcode, collections, calls, mark: counters, .. } = self;
+        Profile {
+            microcode,
+            program,
+            collector,
+            collections,
+            events,
+            latency,
+            counters,
+            is_alone,
+            has_functions,
+            calls,
+        }
+    }
+
+    /// Gives the running function the cycles since the last charge, unless they were the collector's or in a pause.
     fn charge(&mut self, now: Count) {
         let before = mem::replace(&mut self.charged, now);
-        if !self.is_collecting {
+        if !self.is_collecting && !self.is_paused {
             let (runs, stalls) = (now.runs.saturating_sub(before.runs), now.stalls.saturating_sub(before.stalls));
             self.calls.nodes[self.running].own += Count { runs, stalls };
         }
     }
 
-    fn set_collecting(&mut self, is_collecting: bool) {
-        if mem::replace(&mut self.is_collecting, is_collecting) != is_collecting {
+    fn set_collecting(&mut self, is_collecting: bool, now: Count) {
+        self.charge(now);
+        if mem::replace(&mut self.is_collecting, is_collecting) != is_collecting && !self.is_paused {
             mem::swap(self.counting.tally_mut(), &mut self.resting);
+            self.collections += u64::from(is_collecting);
+        }
+    }
+
+    /// It never changes during a collection.
+    fn set_paused(&mut self, is_paused: bool, now: Counters) {
+        if self.is_paused != is_paused {
+            self.charge(done(now));
+            (self.is_paused, self.mark) = (is_paused, now - self.mark);
+        }
+    }
+
+    /// Counts the word at a turning point, which has just run, and sees where it has led.
+    fn turn(&mut self, machine: &Machine, address: Address) {
+        let now = done(machine.counters());
+        if self.collector.clone().next() == Some(address.index()) {
+            self.set_collecting(true, Count { runs: now.runs - 1, ..now });
+        }
+        self.engine().stepped(machine, address, false);
+        self.charge(now);
+        if self.collector_exits.contains(address) && !self.collector.contains(&machine.address().index()) {
+            self.set_collecting(false, now);
+            self.frames.iter_mut().for_each(Frames::forget);
+        } else if let Some(frames) = self.frames.as_mut().filter(|_| !self.is_collecting) {
+            self.running = frames.after(address, machine, &mut self.calls).unwrap_or(self.running);
+        }
+    }
+
+    /// Pauses or goes on, for the word that is about to run.
+    fn consider(&mut self, address: Address, now: Counters) {
+        if let Some((alone, _)) = &mut self.alone {
+            let counts = alone.counts(address, self.running, &self.calls);
+            self.set_paused(!counts, now);
+        }
+    }
+
+    fn engine(&mut self) -> &mut dyn Engine {
+        match &mut self.alone {
+            Some((_, uncounted)) if self.is_paused => &mut **uncounted,
+            _ => &mut self.counting,
         }
     }
 }
 
-fn done(machine: &Machine) -> Count {
-    let counters = machine.counters();
+fn done(counters: Counters) -> Count {
     Count { runs: counters.microinstructions, stalls: counters.stalls.0 }
 }
 
 impl Engine for Profiler<'_> {
     fn prepare(&mut self, store: &ControlStore, stops: &AddressSet) {
-        self.counting.prepare(store, &stops.iter().chain(self.turning_points.iter()).collect());
+        let stops = stops.iter().chain(self.turning_points.iter()).collect();
+        self.counting.prepare(store, &stops);
+        self.alone.iter_mut().for_each(|(_, uncounted)| uncounted.prepare(store, &stops));
     }
 
     fn advance(&mut self, core: &mut Core, limit: Cycles) {
-        self.counting.advance(core, limit);
+        self.engine().advance(core, limit);
+        let Core { address, cycles, stalls, reads, writes, .. } = *core;
+        self.consider(address, Counters { cycles, microinstructions: (cycles - stalls).0, stalls, reads, writes });
     }
 
     fn observed(&mut self, cycle: &Cycle) {
-        self.counting.observed(cycle);
+        self.engine().observed(cycle);
     }
 
     fn stepped(&mut self, machine: &Machine, address: Address, stalled: bool) {
         if stalled || !self.turning_points.contains(address) {
-            return self.counting.stepped(machine, address, stalled);
+            self.engine().stepped(machine, address, stalled);
+        } else {
+            self.turn(machine, address);
         }
-        let now = done(machine);
-        if self.collector.clone().next() == Some(address.index()) {
-            self.charge(Count { runs: now.runs - 1, ..now });
-            self.set_collecting(true);
-            self.collections += 1;
-        }
-        self.counting.stepped(machine, address, stalled);
-        self.charge(now);
-        if self.collector_exits.contains(address) && !self.collector.contains(&machine.address().index()) {
-            self.set_collecting(false);
-            self.frames.iter_mut().for_each(Frames::forget);
-        } else if let Some(frames) = self.frames.as_mut().filter(|_| !self.is_collecting) {
-            self.running = frames.after(address, machine, &mut self.calls).unwrap_or(self.running);
-        }
+        self.consider(machine.address(), machine.counters());
     }
 }

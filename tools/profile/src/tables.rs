@@ -9,11 +9,11 @@ use crate::profiler::Profile;
 
 pub const COLLECTOR: &str = "(collector)";
 
-struct Row {
-    name: String,
-    own: Count,
+pub struct Row {
+    pub name: String,
+    pub own: Count,
     /// With all that it calls. Only functions have this.
-    total: Option<u64>,
+    pub total: Option<u64>,
 }
 
 impl Profile<'_> {
@@ -33,19 +33,10 @@ impl Profile<'_> {
             percent(collector.cycles(), all.cycles()),
             self.remark(),
         );
-        let apart = (collector.cycles() > 0).then(|| Row { name: COLLECTOR.into(), own: collector, total: None });
-
-        let functions = self.calls.names.iter().zip(self.calls.by_function());
-        let functions = functions.map(|(name, (own, total))| Row { name: name.clone(), own, total: Some(total) });
-        text += &format!("\n{:>12} {:>6} {:>12} {:>12} {:>6}  function\n", "self", "%", "stalls", "total", "%");
-        for row in ranked(functions.collect(), top).iter().chain(&apart) {
-            let (total, share) = row.total.map(|it| (it.to_string(), percent(it, all.cycles()))).unwrap_or_default();
-            text += &format!("{} {total:>12} {share:>6}  {}\n", figures(row.own, all), row.name);
+        let apart = self.collector_row();
+        if self.has_functions {
+            text += &self.function_table(top, all);
         }
-        if self.calls.has_overflowed() {
-            text += "There were too many paths of calls to keep apart, so totals lack what is under (other paths).\n";
-        }
-
         let program = ranked(routines(self.microcode, &self.program), top);
         text += &format!("\n{}", table("microroutine", program.iter().chain(&apart), all));
         if apart.is_some() {
@@ -55,9 +46,32 @@ impl Profile<'_> {
         text
     }
 
-    /// What ends a title, if the latency is unusual.
+    fn function_table(&self, top: usize, all: Count) -> String {
+        let mut text = format!("\n{:>12} {:>6} {:>12} {:>12} {:>6}  function\n", "self", "%", "stalls", "total", "%");
+        for row in ranked(self.function_rows(), top).iter().chain(&self.collector_row()) {
+            let (total, share) = row.total.map(|it| (it.to_string(), percent(it, all.cycles()))).unwrap_or_default();
+            text += &format!("{} {total:>12} {share:>6}  {}\n", figures(row.own, all), row.name);
+        }
+        if self.calls.has_overflowed() {
+            text += "There were too many paths of calls to keep apart, so totals lack what is under (other paths).\n";
+        }
+        text
+    }
+
+    pub(crate) fn function_rows(&self) -> Vec<Row> {
+        let functions = self.calls.names.iter().zip(self.calls.by_function());
+        functions.map(|(name, (own, total))| Row { name: name.clone(), own, total: Some(total) }).collect()
+    }
+
+    pub(crate) fn collector_row(&self) -> Option<Row> {
+        let own = sum(&self.collector);
+        (own.cycles() > 0).then(|| Row { name: COLLECTOR.into(), own, total: None })
+    }
+
+    /// What ends a title, if this is not the whole of a run on ELIS's own memory.
     pub(crate) fn remark(&self) -> String {
-        self.latency.remark().map(|remark| format!("; {remark}")).unwrap_or_default()
+        let remarks = [self.is_alone.then(|| "one form alone".into()), self.latency.remark()];
+        remarks.into_iter().flatten().map(|remark| format!("; {remark}")).collect()
     }
 }
 
@@ -74,7 +88,7 @@ pub fn percent(part: u64, whole: u64) -> String {
     format!("{:.1}%", 100.0 * part as f64 / whole.max(1) as f64)
 }
 
-fn routines(microcode: &Microcode, tally: &Tally) -> Vec<Row> {
+pub fn routines(microcode: &Microcode, tally: &Tally) -> Vec<Row> {
     let counts: Vec<Count> = tally.iter().map(|(_, count)| count).collect();
     let rows = microcode.symbols().routines().iter().map(|routine| Row {
         name: routine.name.clone(),
@@ -85,7 +99,7 @@ fn routines(microcode: &Microcode, tally: &Tally) -> Vec<Row> {
 }
 
 /// The dearest rows, and then one for all the others, so that the columns add up.
-fn ranked(mut rows: Vec<Row>, top: usize) -> Vec<Row> {
+pub fn ranked(mut rows: Vec<Row>, top: usize) -> Vec<Row> {
     rows.retain(|row| row.own.cycles() > 0);
     rows.sort_by_key(|row| Reverse(row.own.cycles()));
     if rows.len() > top {
