@@ -23,7 +23,7 @@ impl View<'_> {
         reader.variables = &variables;
         let parts =
             |term| self.cons(term).map(|cell| vec![cell.car, cell.cdr]).or_else(|| Some(self.compound(term)?.1));
-        let (mut values, mut waiting) = (Vec::new(), vec![(head.cdr, goal.cdr, Some(caller.function))]);
+        let (mut values, mut waiting) = (Vec::new(), vec![(head.cdr, goal.cdr, self.owner_of_text(caller.function))]);
         for _ in 0..PART_LIMIT {
             let Some((pattern, term, clause)) = waiting.pop() else { break };
             reader.clause = clause;

@@ -50,7 +50,7 @@ impl Page<'_> {
     fn goal(&mut self, mut goal: Word, column: usize) {
         if column > DEEPEST || [",", ";", "->"].iter().all(|connective| self.sides(goal, connective).is_none()) {
             let mut writer = Writer::new(self.view, GOAL_LIMIT);
-            writer.clause = Some(self.clause);
+            writer.clause = self.view.owner_of_text(self.clause);
             return self.put(&writer.text(|writer| writer.term(goal, ARGUMENT, 0)));
         }
         self.put("(   ");
@@ -80,7 +80,7 @@ impl View<'_> {
         let body = self.cons(text.cdr).map(|cell| cell.car);
         let (head, mut page) =
             (self.print_goal(clause, text.car, GOAL_LIMIT), Page { view: *self, clause, lines: vec![] });
-        let is_query = is_query(self, clause);
+        let is_query = is_query(self, clause) || self.owner_of_text(clause).is_none();
         page.new_line(0, if is_query { "?- " } else { &head });
         match body {
             None => page.put(" :- .."),

@@ -135,11 +135,11 @@ impl<'a> View<'a> {
         writer.text(|writer| writer.term(word, WHOLE, 0))
     }
 
-    /// The head of a query, or of a body that is called, stands for that body. The variables of the latter are data.
+    /// The head of a query, or of a body that is called, stands for that body.
     fn write_goal(&self, writer: &mut Writer<'_>, clause: Word, text: Word) -> Result<(), Full> {
         let Some(goal) = self.cons(text) else { return writer.put("?") };
         let body = || Some(self.cells(self.field(clause, "function-text")?).nth(1)?.car);
-        writer.clause = Some(clause).filter(|_| !self.is_homeless(goal.car, CALL));
+        writer.clause = self.owner_of_text(clause);
         match body() {
             Some(body) if self.is_homeless(goal.car, CALL) => writer.canonical("call", &[body], 0),
             Some(body) if self.is_homeless(goal.car, QUERY) => {
@@ -150,6 +150,11 @@ impl<'a> View<'a> {
                 self.write_call(writer, goal.car, &arguments)
             }
         }
+    }
+
+    /// The clause, unless it is a body that is called, whose text is data.
+    fn owner_of_text(&self, clause: Word) -> Option<Word> {
+        self.name_of(clause).is_none_or(|name| !self.is_homeless(name, CALL)).then_some(clause)
     }
 
     fn write_call(&self, writer: &mut Writer<'_>, name: Word, arguments: &[Word]) -> Result<(), Full> {
@@ -190,8 +195,8 @@ impl<'a> View<'a> {
 
     /// The `local` words of those variables of a clause that have slots but no names.
     pub(crate) fn nameless_slots(&self, clause: Word) -> Vec<Word> {
-        let is_own = self.is_predicate(clause) && self.name_of(clause).is_some_and(|it| !self.is_homeless(it, CALL));
-        let text = self.field(clause, "function-text").filter(|_| is_own);
+        let own = self.owner_of_text(clause).filter(|_| self.is_predicate(clause));
+        let text = own.and_then(|clause| self.field(clause, "function-text"));
         let mut slots = text.map(|text| self.variables_of(clause, text)).unwrap_or_default();
         slots.retain(|&name| self.kind(name) == "local" && name.datum() > 0);
         slots.sort_by_key(|slot| slot.datum());

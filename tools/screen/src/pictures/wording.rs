@@ -149,7 +149,7 @@ impl Scene<'_> {
             None | Some("header" | "code-header") => self.raw(word),
             Some(_) => {
                 // Of a word that is no Lisp datum, the printer has only brackets to add.
-                let (printed, raw) = (self.view.print(word, LIMIT), self.raw(word));
+                let (printed, raw) = (self.view.print_here(word, LIMIT), self.raw(word));
                 if printed == format!("#<{raw}>") { raw } else { printed }
             }
         }
