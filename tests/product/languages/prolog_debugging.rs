@@ -111,3 +111,12 @@ s --> [a], !,
          p.pl 8: fact/0@0:1\n",
     );
 }
+
+#[test]
+fn an_uncaught_error_names_the_goal_at_fault() {
+    let program = "ok(_).\nsum(X) :- ok(X),\n  _ is X + a, ok(X).\nball :- findall(X, (ok(X),\n  throw(b)), _).\n";
+    let elis = Elis::new().file("p.pl", program).file("d.pl", ":- ok(1),\n  missing(2).\n");
+    elis.run_with(&["run", "p.pl", "-e", "?- sum(1)."]).fails_with(&["type_error(evaluable,a/0) (in sum/1) at p.pl:3"]);
+    elis.run_with(&["run", "p.pl", "-e", "?- ball."]).fails_with(&["uncaught ball: b (in ball/0) at p.pl:5"]);
+    elis.run_with(&["run", "p.pl", "d.pl"]).fails_with(&["d.pl:1: existence_error(procedure,missing/1)", "at d.pl:2"]);
+}
