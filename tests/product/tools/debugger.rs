@@ -14,7 +14,7 @@ fn cycles(outcome: &Outcome) -> Vec<u64> {
 }
 
 #[track_caller]
-fn assert_shows(outcome: &Outcome, fragments: &[&str]) {
+pub fn assert_shows(outcome: &Outcome, fragments: &[&str]) {
     let mut rest = outcome.status(0).stdout.as_str();
     for fragment in fragments {
         rest = rest.split_once(fragment).unwrap_or_else(|| panic!("{fragment:?} is not next in\n{}", outcome.stdout)).1;
@@ -24,10 +24,12 @@ fn assert_shows(outcome: &Outcome, fragments: &[&str]) {
 #[test]
 fn each_stop_gives_its_cycle_label_and_line() {
     let outcome =
-        debug("(car '(a b))", "step 3 ; in\n\nback 2\nbreak car.body\nc\nprint value\nlist\nc\nc\nquit\nstep").run();
+        debug("(car '(a b))", "step 3 ; in\n\nback 2\nbreak car.body\nc\nprint value\nlist\nc\ndelete\nc\nquit\nstep")
+            .run();
     let stops = cycles(&outcome);
     assert_eq!((stops.len(), stops[1] - stops[0], stops[2] - stops[0]), (6, 3, 1));
-    let body = ["car.body (data/cells.mic:", "value = (a b)  [cons", "*>", "the form returned a\na\n", "status 0"];
+    let body =
+        ["car.body (data/cells.mic:", "value = (a b)  [cons", "*>", "the form returned a\n", "\na\n", "status 0"];
     assert_shows(&outcome, &[&["eval", "(eval/eval.mic:", "the form begins"][..], &body].concat());
 }
 
@@ -91,8 +93,9 @@ fn what_goes_wrong_around_the_form_is_reported() {
     Elis::new().args(["debug", "-e", "1"]).run().status(2).stderr_has(&["error:", "--script"]);
     debug("1", "step").arg("missing.tao").run().fails_with(&["missing.tao"]).stdout_is("");
     debug("(loop)", "continue").max_cycles(2_000_000).run().fails_with(&["script:1: ", "2000000 cycles"]);
-    let outcome = debug("(car 5)", "continue\nbreak error\nreverse-continue").run();
-    assert_shows(outcome.stderr_has(&["5 is not a list"]), &["exited with status 1", "breakpoint 1: error"]);
+    let outcome = debug("(car 5)", "continue\nbreak error\nreverse-continue\ncontinue").run();
+    let stops = ["error: car: 5 is not a list", "breakpoint 1: error: car: 5", "exited with status 1"];
+    assert_shows(outcome.stderr_has(&["5 is not a list"]), &stops);
 }
 
 #[test]
@@ -122,9 +125,9 @@ fn a_backtrace_goes_on_into_the_heap_and_the_form_returns_only_once() {
     let program = "(defun bottom () 0) (defun deep (n) (if (= n 0) (bottom) (1+ (deep (- n 1)))))";
     let elis = debug("(deep 50000)", "break call bottom\nc\nbt 50001\nstack 32768\nc");
     let outcome = elis.file("p.tao", program).arg("p.tao").run();
-    let oldest = "\n50000: (deep n=50000) at (deep (- n 1))\n... and ";
+    let oldest = "\n50000: (deep n=50000) at (deep (- n 1))  p.tao:1\n... and ";
     assert_shows(&outcome, &["0: (bottom)", oldest, "-- seam: ", "words lie under it", "the form returned 50000"]);
-    assert_eq!(outcome.stdout.matches(") at (deep (- n 1))\n").count(), 50_000);
+    assert_eq!(outcome.stdout.matches(") at (deep (- n 1))  p.tao:1\n").count(), 50_000);
 }
 
 #[test]

@@ -11,5 +11,6 @@ mod outputs;
 mod profile;
 #[cfg(unix)]
 mod screen;
+mod source_level;
 #[cfg(unix)]
 mod surroundings;

@@ -96,17 +96,20 @@ fn for_microcode(
     })
 }
 
-/// `--tao`. The folder is one that `elis source` wrote to, or the `tao` inside it.
+/// The folder of `--tao` is one that `elis source` wrote to, or the `tao` inside it.
+pub fn tao_in(folder: &Path) -> PathBuf {
+    Some(folder.join("tao")).filter(|inner| inner.is_dir()).unwrap_or_else(|| folder.into())
+}
+
+/// `--tao`
 fn from_source(
     folder: &Path,
     usual: &Microcode,
     options: &MachineOptions,
     built_in: &BuiltIn<'_>,
 ) -> Result<Image, Failure> {
-    let (tao, beside) = match folder.join("tao") {
-        inner if inner.is_dir() => (inner, Some(folder.join("microcode")).filter(|it| it.is_dir())),
-        _ => (PathBuf::from(folder), None),
-    };
+    let tao = tao_in(folder);
+    let beside = Some(folder.join("microcode")).filter(|it| tao != folder && it.is_dir());
     tao.read_dir().map_err(Failure::io("read", &tao))?;
     if !tao.join("kernel").is_dir() {
         return Err(Failure::file("build TAO from", &tao, "it has no folder `kernel`; `elis source` writes one"));

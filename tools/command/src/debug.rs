@@ -11,6 +11,7 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 use elis_assembler::Microcode;
+use elis_cold_load::read_tao_with_warnings;
 use elis_debugger::{Console, Ending, Reason, Session, Status, run_script};
 use elis_emulator::{Answer, Channel, Cycles, DraftRequest, FrontEnd, Machine, Request, WaitRequest};
 use elis_host::{Disk, RealHost, Terminal};
@@ -72,7 +73,7 @@ pub fn debug(debug: &DebugOptions, options: &MachineOptions, built_in: &BuiltIn<
         image => {
             let (image, arguments) = (Arc::new(image?), if options.bare { Vec::new() } else { debug.arguments() });
             let host = SharedHost::new(run::host(arguments, &image)?.with_encoding(options.encoding));
-            let mut session = host.session(options.boot(&image)?, &image, console, options);
+            let mut session = host.session(options.boot(&image)?, &image, console, options, built_in);
             if debug.form.is_some() {
                 session.find_form();
             }
@@ -153,13 +154,14 @@ pub fn visit(
     host: &mut RealHost,
     image: &Image,
     options: &MachineOptions,
+    built_in: &BuiltIn<'_>,
 ) -> Result<(), Failure> {
     if no_screen().is_some() {
         return Ok(());
     }
     host.finish()?;
     let shared = SharedHost::new(std::mem::replace(host, stand_in()));
-    let mut session = shared.session(machine.clone(), image, Console::Own, options);
+    let mut session = shared.session(machine.clone(), image, Console::Own, options, built_in);
     session.enter_form();
     session.run(SLICE);
     let shown = elis_screen::run(&mut session, options.ascii);
@@ -199,14 +201,24 @@ impl SharedHost {
         SharedHost { real: Rc::new(RefCell::new(host)), without_files: Rc::default() }
     }
 
-    fn session(&self, machine: Machine, image: &Image, console: Console, options: &MachineOptions) -> Session {
+    fn session(
+        &self,
+        machine: Machine,
+        image: &Image,
+        console: Console,
+        options: &MachineOptions,
+        built_in: &BuiltIn<'_>,
+    ) -> Session {
         let session = Session::new(machine, image.microcode().clone(), Box::new(self.clone()), console);
         let host = self.clone();
         let session = session.with_carried(image.files().clone(), move |microcode, files| {
             host.without_files.replace(files.is_none().then(|| microcode.clone()));
             files.into_iter().for_each(|files| host.carry(microcode, files));
         });
-        equip(session, options)
+        let edited = options.tao.as_deref().map(boot::tao_in);
+        let edited = edited.and_then(|tao| read_tao_with_warnings(&tao, options.encoding, &mut |_| ()).ok());
+        let source = edited.as_deref().map_or_else(|| built_in.tao.to_vec(), cold::borrowed);
+        equip(session, options).with_source(&source, options.encoding)
     }
 
     fn carry(&self, microcode: &Microcode, files: &BTreeMap<String, Arc<[u8]>>) {

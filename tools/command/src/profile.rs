@@ -87,7 +87,8 @@ pub fn profile(
         (profiler, *verb) = (profiler.alone(marks(microcode)?), "count");
     }
     let is_diverted = options.json && options.output.is_none();
-    let (status, host_time) = run::run_job(&mut booted, &mut profiler, arguments, &image, machine, is_diverted)?;
+    let (status, host_time) =
+        run::run_job(&mut booted, &mut profiler, arguments, &image, machine, built_in, is_diverted)?;
     let profile = profiler.finish(&booted);
     let status = stats::report_part(profile.counters(), booted.latency(), host_time, machine).map(|()| status);
 

@@ -56,10 +56,10 @@ fn execute(arguments: Vec<&str>, options: &MachineOptions, built_in: &BuiltIn<'_
     let image = Arc::new(boot::image(options, built_in)?);
     let (mut machine, microcode) = (options.boot(&image)?, image.microcode());
     let Some(counts) = Counts::open(options, microcode)? else {
-        return execute_on(&mut machine, &mut *boot::engine(options.engine), arguments, &image, options);
+        return execute_on(&mut machine, &mut *boot::engine(options.engine), arguments, &image, options, built_in);
     };
     let mut engine = Counting::new(options.engine);
-    let status = execute_on(&mut machine, &mut engine, arguments, &image, options);
+    let status = execute_on(&mut machine, &mut engine, arguments, &image, options, built_in);
     counts.add_run(engine.tally()).and(status)
 }
 
@@ -69,8 +69,9 @@ fn execute_on(
     arguments: Vec<&str>,
     image: &Arc<Image>,
     options: &MachineOptions,
+    built_in: &BuiltIn<'_>,
 ) -> Result<ExitCode, Failure> {
-    let (status, host_time) = run_job(machine, engine, arguments, image, options, false)?;
+    let (status, host_time) = run_job(machine, engine, arguments, image, options, built_in, false)?;
     stats::report(machine, host_time, options).map(|()| status)
 }
 
@@ -82,6 +83,7 @@ pub fn run_job(
     arguments: Vec<&str>,
     image: &Arc<Image>,
     options: &MachineOptions,
+    built_in: &BuiltIn<'_>,
     is_diverted: bool,
 ) -> Result<(ExitCode, Duration), Failure> {
     // A bare program is given only the strings after `--`.
@@ -95,7 +97,7 @@ pub fn run_job(
     }
 
     let start = Instant::now();
-    let ending = run_to_end(machine, engine, &mut host, image, options);
+    let ending = run_to_end(machine, engine, &mut host, image, options, built_in);
     let flushed = finish(&mut host);
     let status = ending.and_then(|status| Ok(flushed.map(|()| status)?)).unwrap_or_else(Failure::report);
     Ok((status, start.elapsed()))
@@ -125,6 +127,7 @@ fn run_to_end(
     host: &mut RealHost,
     image: &Image,
     options: &MachineOptions,
+    built_in: &BuiltIn<'_>,
 ) -> Result<ExitCode, Failure> {
     let (microcode, limit) = (image.microcode(), options.limit());
     let mut last_calm = machine.cycles();
@@ -151,7 +154,9 @@ fn run_to_end(
                 return Ok(ExitCode::SUCCESS);
             }
             Stop::Signal(_) if options.bare => {}
-            Stop::Signal(FORM_BEGINS) => debug::visit(machine, host, image, options).map(|()| watch.forget())?,
+            Stop::Signal(FORM_BEGINS) => {
+                debug::visit(machine, host, image, options, built_in).map(|()| watch.forget())?
+            }
             Stop::Signal(FORM_WANTED) => keyboard.get_or_insert_with(new_keyboard).want_form(&mut host.console),
             Stop::InputNotReady => keyboard.get_or_insert_with(new_keyboard).answer(machine, &mut host.console)?,
             Stop::Signal(_) => {}

@@ -1,15 +1,18 @@
 //! Breakpoints and watchpoints, and the look that they take at a running machine.
 
+use std::cell::RefCell;
 use std::fmt;
 
 use elis_emulator::{
     Address, AddressSet, AluOp, ControlStore, Cycle, Cycles, Destination, Guards, Instruction, Machine, MemoryOp,
     Place, Pointer, StackMode, Word,
 };
-use elis_inspect::{Event, Layout, locate};
+use elis_inspect::{Event, Layout, Moment, locate};
 
 use crate::condition::Condition;
 use crate::error::Error;
+use crate::frames::Lens;
+use crate::line::Line;
 use crate::place;
 use crate::program::Program;
 use crate::reason::Reason;
@@ -18,6 +21,7 @@ use crate::report::describe;
 #[derive(Clone, Debug)]
 pub(crate) enum Trigger {
     At(Vec<Address>),
+    Line(Line),
     Call(String),
     Event(Event),
     Switch(Vec<Address>),
@@ -45,6 +49,14 @@ impl Breakpoint {
             _ => &[],
         }
     }
+
+    /// The line that it stands on, if that is one of this file's.
+    pub(crate) fn line_of(&self, file: &str) -> Option<usize> {
+        match &self.trigger {
+            Trigger::Line(line) => line.is_in(file).then_some(line.number),
+            _ => None,
+        }
+    }
 }
 
 impl fmt::Display for Breakpoint {
@@ -66,6 +78,8 @@ pub(crate) struct Hit {
 pub(crate) struct Breakpoints {
     all: Vec<Breakpoint>,
     last_number: usize,
+    /// Why a condition could not be tested. That counts as its being true.
+    trouble: RefCell<Option<Error>>,
 }
 
 impl Breakpoints {
@@ -76,6 +90,21 @@ impl Breakpoints {
     pub fn add(&mut self, text: String, trigger: Trigger, condition: Option<Condition>) -> &Breakpoint {
         self.last_number += 1;
         self.all.push_mut(Breakpoint { number: self.last_number, text, trigger, condition })
+    }
+
+    /// The event at which one stops, if it is of that kind.
+    pub fn event(&self, number: usize) -> Option<Event> {
+        let trigger = &self.all.iter().find(|it| it.number == number)?.trigger;
+        if let Trigger::Event(event) = trigger { Some(*event) } else { None }
+    }
+
+    /// Whether any has a condition for the machine to evaluate.
+    pub fn evaluate(&self) -> bool {
+        self.all.iter().any(|it| matches!(it.condition, Some(Condition::Program(_))))
+    }
+
+    pub fn take_trouble(&self) -> Option<Error> {
+        self.trouble.take()
     }
 
     pub fn clear(&mut self) {
@@ -108,6 +137,9 @@ impl Breakpoints {
     ) -> AddressSet {
         let words = |breakpoint: &Breakpoint| match &breakpoint.trigger {
             Trigger::At(addresses) | Trigger::Switch(addresses) => addresses.clone(),
+            Trigger::Line(_) => {
+                layout.moment_points(|it| matches!(it, Moment::Form | Moment::Text | Moment::Step | Moment::Succeed))
+            }
             Trigger::Call(name) => layout.call_points(name),
             Trigger::Event(event) => layout.event_points(*event),
             Trigger::Write(places) if is_guarded && places.iter().all(|place| place.slot().is_none()) => Vec::new(),
@@ -121,22 +153,27 @@ impl Breakpoints {
     }
 
     /// The first breakpoint on the word that control has just arrived at.
-    pub fn arrival(&self, layout: &Layout<'_>, machine: &Machine) -> Option<Hit> {
+    pub fn arrival(&self, program: &Program, lens: &Lens, machine: &Machine) -> Option<Hit> {
+        let layout = program.layout();
         let is_met = |breakpoint: &&Breakpoint| match &breakpoint.trigger {
             Trigger::At(addresses) | Trigger::Switch(addresses) => addresses.contains(&machine.address()),
+            Trigger::Line(line) => line.is_reached(&layout.view(machine), &lens.charts),
             Trigger::Call(name) => layout.view(machine).is_entering(name),
             Trigger::Event(event) => layout.view(machine).is_at(*event),
             Trigger::Write(_) => false,
         };
-        let met = self.all.iter().filter(is_met).find(|breakpoint| is_due(breakpoint, machine))?;
+        let met = self.all.iter().filter(is_met).find(|breakpoint| self.is_due(breakpoint, program, lens, machine))?;
         Some(Hit { number: met.number, cycle: machine.cycles(), written: None })
     }
 
     /// The first watchpoint on a place that the cycle wrote.
-    pub fn write(&self, after: &Machine, cycle: &Cycle) -> Option<Hit> {
+    pub fn write(&self, program: &Program, lens: &Lens, after: &Machine, cycle: &Cycle) -> Option<Hit> {
         self.all.iter().find_map(|breakpoint| {
             let Trigger::Write(places) = &breakpoint.trigger else { return None };
-            let place = cycle.writes().find(|place| places.contains(place)).filter(|_| is_due(breakpoint, after))?;
+            let place = cycle
+                .writes()
+                .find(|place| places.contains(place))
+                .filter(|_| self.is_due(breakpoint, program, lens, after))?;
             let written = Some((place, cycle.address, after.get(place)));
             Some(Hit { number: breakpoint.number, cycle: cycle.number, written })
         })
@@ -153,10 +190,18 @@ impl Breakpoints {
         };
         Reason::Breakpoint(hit.number, what)
     }
-}
 
-fn is_due(breakpoint: &Breakpoint, machine: &Machine) -> bool {
-    breakpoint.condition.as_ref().is_none_or(|condition| condition.holds(machine))
+    fn is_due(&self, breakpoint: &Breakpoint, program: &Program, lens: &Lens, machine: &Machine) -> bool {
+        let Some(condition) = &breakpoint.condition else { return true };
+        let view = program.layout().view(machine);
+        let frame = || view.frames().find(|&frame| view.moment() == Some(Moment::Enter) || view.is_programs(frame));
+        let outcome = condition.holds(machine, |text| lens.evaluator.test(&view, frame(), text));
+        let is_due = outcome != Ok(false);
+        if is_due {
+            self.trouble.replace(outcome.err());
+        }
+        is_due
+    }
 }
 
 pub(crate) fn words_that(store: &ControlStore, test: impl Fn(&Instruction) -> bool) -> Vec<Address> {

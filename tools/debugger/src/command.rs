@@ -10,16 +10,19 @@ use crate::expression::Parser;
 use crate::goal::Goal;
 use crate::help::{Command, help};
 use crate::history::Edit;
+use crate::line::Line;
 use crate::motion::Motion;
 use crate::place;
 use crate::reason::Reason;
 use crate::session::Session;
+use crate::stepping::Stride;
 use crate::tracer::Tracer;
 
 const LONGEST_LINE: usize = 2000;
 const STACK_LINES: u64 = 16;
 const CALL_LINES: u64 = 40;
 const EVENTS: [(&str, Event); 3] = [("fail", Event::Backtrack), ("gc", Event::Collection), ("error", Event::Error)];
+const STRIDES: [(&str, Stride); 3] = [("form", Stride::Form), ("over", Stride::Over), ("out", Stride::Out)];
 
 fn undeclared(what: &str) -> Error {
     Error::new(format!("this microcode has no `record event` for {what}"))
@@ -60,7 +63,20 @@ impl Session {
             "delete" => vec![self.delete(rest)?],
             "registers" => self.register_lines(),
             "stack" => or(self.view().stack_lines(most(STACK_LINES)?), "no words"),
-            "backtrace" => or(self.view().backtrace_lines(most(CALL_LINES)?), "no calls"),
+            "backtrace" => {
+                let (shows_all, rest) = rest.strip_prefix("all").map_or((false, rest), |rest| (true, rest.trim()));
+                or(self.backtrace(count(rest, CALL_LINES)? as usize, shows_all), "no calls")
+            }
+            "frame" => self.choose(most(self.chosen_frame()?.0 as u64)?)?,
+            "up" => self.choose(self.chosen_frame()?.0.saturating_add(most(1)?))?,
+            "down" => match self.chosen_frame()?.0.checked_sub(most(1)?) {
+                Some(number) => self.choose(number)?,
+                None => return Err(Error::new("there is no frame below frame 0, which is the newest")),
+            },
+            "locals" => or(self.locals(self.chosen_frame()?.1), "no variables"),
+            "eval" => vec![self.lens.evaluator.show(&self.view(), self.frame().map(|(_, frame)| frame), rest)?],
+            "expect" => vec![self.expect(rest)?],
+            "system" => vec![self.show_system(rest)?],
             "choices" => {
                 let choices = or(self.view().choice_lines(most(CALL_LINES)?), "no choice points");
                 [choices, self.view().variable_lines()].concat()
@@ -87,14 +103,13 @@ impl Session {
         })
     }
 
-    fn motion_for(&self, name: &str, rest: &str) -> Result<Motion, Error> {
+    fn motion_for(&mut self, name: &str, rest: &str) -> Result<Motion, Error> {
         let (now, start) = (self.machine.cycles(), self.history.start());
         let nothing_called = || Error::new("there is no return address on the stack, so no microroutine to finish");
         Ok(match name {
             "step" => Motion::Forward(Goal::Cycle(now + Cycles(count(rest, 1)?))),
             "next" => Motion::Forward(Goal::Over),
             "finish" => Motion::Forward(Goal::finish(&self.view(), &self.machine).ok_or_else(nothing_called)?),
-            "form" => self.declared(Event::Form, "forms").map(|()| Motion::Forward(Goal::form(&self.view())))?,
             "continue" => Motion::Forward(Goal::Anywhere),
             "reverse-continue" => self.reverse(),
             "back" => match now - Cycles(count(rest, 1)?) {
@@ -105,7 +120,16 @@ impl Session {
                 cycle if cycle >= start => Motion::Travel(cycle, Reason::Arrived),
                 cycle => return Err(Error::new(format!("cycle {cycle} is before the record starts, at {start}"))),
             },
-            _ => unreachable!("every command is carried out"),
+            _ => {
+                self.declared(Event::Form, "forms")?;
+                let forward = name.trim_start_matches("reverse-");
+                let (_, stride) = STRIDES.into_iter().find(|it| it.0 == forward).expect("every command is carried out");
+                if forward == name {
+                    self.stride(stride, count(rest, 1)?)?
+                } else {
+                    self.reverse_stride(stride, count(rest, 1)?)?
+                }
+            }
         })
     }
 
@@ -131,6 +155,7 @@ impl Session {
                 remark = warning;
                 (format!("call {name}"), Trigger::Call(name))
             }
+            _ if self.names_program(target) => return self.add_line(self.program_line(target)?, condition),
             _ => {
                 let words = place::words(self.microcode(), target)?;
                 let others = if words.len() > 1 { format!(" and {} more", words.len() - 1) } else { String::new() };
@@ -138,6 +163,37 @@ impl Session {
             }
         };
         Ok(self.add(what, trigger, condition)? + &remark)
+    }
+
+    pub(crate) fn add_line(&mut self, line: Line, condition: Option<&str>) -> Result<String, Error> {
+        self.declared(Event::Form, "forms")?;
+        self.check_line(&line)?;
+        self.add(format!("at {}:{}", elis_text::plain(&line.file), line.number), Trigger::Line(line), condition)
+    }
+
+    fn expect(&self, text: &str) -> Result<String, Error> {
+        let (view, frame) = (self.view(), self.frame().map(|(_, frame)| frame));
+        let is_prolog = frame.is_some_and(|frame| view.is_prolog(frame));
+        let condition = Condition::parse(self.microcode().symbols(), text, is_prolog || !text.contains(' '))?;
+        if condition.holds(&self.machine, |text| self.lens.evaluator.test(&view, frame, text))? {
+            return Ok(format!("as expected: {}", elis_text::plain(text)));
+        }
+        let found: Vec<String> = match condition {
+            Condition::Program(_) => frame.map_or(Vec::new(), |frame| self.locals(frame)),
+            _ => condition.subjects().flat_map(|subject| self.subject_lines(subject)).collect(),
+        };
+        let found = if found.is_empty() { String::new() } else { format!(", where {}", found.join(", ")) };
+        Err(Error::new(format!("expected {}, which is false{found}", quoted(text))))
+    }
+
+    fn show_system(&mut self, text: &str) -> Result<String, Error> {
+        self.lens.shows_system = match text {
+            "on" => true,
+            "off" => false,
+            _ => return Err(Error::new(format!("`system` takes `on` or `off`, and was given {}", quoted(text)))),
+        };
+        self.lens.chosen = None;
+        Ok(format!("the system's frames and forms are {}", if self.lens.shows_system { "shown" } else { "hidden" }))
     }
 
     fn add_watchpoint(&mut self, text: &str) -> Result<String, Error> {
@@ -154,7 +210,9 @@ impl Session {
     }
 
     fn add(&mut self, what: String, trigger: Trigger, condition: Option<&str>) -> Result<String, Error> {
-        let parsed = condition.map(|text| Condition::parse(self.microcode().symbols(), text)).transpose()?;
+        let may_be_any = |text: &str| matches!(&trigger, Trigger::Line(line) if !line.is_lisp() || !text.contains(' '));
+        let parsed =
+            condition.map(|text| Condition::parse(self.microcode().symbols(), text, may_be_any(text))).transpose()?;
         let text = condition.map_or_else(|| what.clone(), |condition| format!("{what} if {condition}"));
         Ok(format!("breakpoint {}", self.breakpoints.add(text, trigger, parsed)))
     }
@@ -204,12 +262,20 @@ impl Session {
     }
 }
 
-/// Up to the first `;` that is not between double quotes.
+/// Up to the first `;` that is not between double quotes, or inside the parentheses of a form or goal.
 fn without_comment(line: &str) -> &str {
-    let mut is_quoted = false;
+    let (mut is_quoted, mut is_escaped, mut depth) = (false, false, 0);
+    let has_form = line.contains(')');
     let end = line.find(|character| {
-        is_quoted ^= character == '"';
-        character == ';' && !is_quoted
+        match character {
+            _ if std::mem::take(&mut is_escaped) => return false,
+            '\\' => is_escaped = depth > 0,
+            '"' => is_quoted = !is_quoted,
+            '(' if !is_quoted && has_form => depth += 1,
+            ')' if !is_quoted => depth -= 1,
+            _ => {}
+        }
+        character == ';' && !is_quoted && depth <= 0
     });
     &line[..end.unwrap_or(line.len())]
 }

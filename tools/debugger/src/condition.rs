@@ -1,4 +1,5 @@
-//! What follows `if`: comparisons, joined by `and` and `or`.
+//! What follows `if`: comparisons of the machine's words, joined by `and` and `or`; or a test in the program's own
+//! language.
 
 use std::cmp::Ordering::{self, Equal, Greater, Less};
 
@@ -12,7 +13,7 @@ const ORDERS: [(&str, &[Ordering]); 4] =
     [("<=", &[Less, Equal]), (">=", &[Greater, Equal]), ("<", &[Less]), (">", &[Greater])];
 
 #[derive(Clone, Debug)]
-enum Test {
+pub(crate) enum Test {
     /// Whether the tag is this one, and whether it should be.
     Tag(Tag, bool),
     /// Whether both tag and datum are the same, and whether they should be.
@@ -21,12 +22,26 @@ enum Test {
     Order(Expression, &'static [Ordering]),
 }
 
-/// It holds if all the tests of any one row do.
 #[derive(Clone, Debug)]
-pub(crate) struct Condition(Vec<Vec<(Expression, Test)>>);
+pub(crate) enum Condition {
+    /// It holds if all the tests of any one row do.
+    Machine(Vec<Vec<(Expression, Test)>>),
+    /// A Lisp form or a Prolog goal.
+    Program(String),
+}
 
 impl Condition {
-    pub fn parse(symbols: &Symbols, text: &str) -> Result<Condition, Error> {
+    /// What starts with a parenthesis or `?-` is the program's. So, where `may_be_any`, is all that is not the machine's.
+    pub fn parse(symbols: &Symbols, text: &str, may_be_any: bool) -> Result<Condition, Error> {
+        match Condition::of_machine(symbols, text) {
+            Err(_) if text.starts_with('(') || text.starts_with("?-") || may_be_any && !text.is_empty() => {
+                Ok(Condition::Program(text.into()))
+            }
+            parsed => parsed,
+        }
+    }
+
+    fn of_machine(symbols: &Symbols, text: &str) -> Result<Condition, Error> {
         let mut parser = Parser::new(symbols, text);
         let (mut rows, mut row) = (Vec::new(), Vec::new());
         loop {
@@ -34,13 +49,13 @@ impl Condition {
             if !parser.word("and") {
                 rows.push(std::mem::take(&mut row));
                 if !parser.word("or") {
-                    return parser.end().map(|()| Condition(rows));
+                    return parser.end().map(|()| Condition::Machine(rows));
                 }
             }
         }
     }
 
-    pub fn holds(&self, machine: &Machine) -> bool {
+    pub fn holds(&self, machine: &Machine, evaluate: impl Fn(&str) -> Result<bool, Error>) -> Result<bool, Error> {
         let passes = |(subject, test): &(Expression, Test)| {
             let subject = subject.value(machine);
             match test {
@@ -49,7 +64,16 @@ impl Condition {
                 Test::Order(other, allowed) => allowed.contains(&subject.number.cmp(&other.value(machine).number)),
             }
         };
-        self.0.iter().any(|row| row.iter().all(passes))
+        match self {
+            Condition::Machine(rows) => Ok(rows.iter().any(|row| row.iter().all(passes))),
+            Condition::Program(text) => evaluate(text),
+        }
+    }
+
+    /// What stands on the left of each of its comparisons.
+    pub fn subjects(&self) -> impl Iterator<Item = &Expression> {
+        let rows = if let Condition::Machine(rows) = self { rows.as_slice() } else { &[] };
+        rows.iter().flatten().map(|(subject, _)| subject)
     }
 }
 

@@ -7,12 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::breakpoint::words_that;
 use crate::program::Program;
 use crate::reason::Reason;
-
-/// The functions of TAO that turn text into code at its first call. Their forms are not the program's.
-const RESOLVERS: [&str; 2] = ["%resolve", "%resolve-clause"];
-
-/// A resolver is never this far down, and a deep stack would take long to search.
-const RESOLVER_DEPTH: usize = 10_000;
+use crate::stepping::Stepper;
 
 /// A stack word, whether or not it has been spilled since: its process's number, above its virtual address.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -33,19 +28,18 @@ impl Slot {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Goal {
     Cycle(Cycles),
     /// The end of the current word, or of the call that it makes.
     Over,
     /// A return that takes its address from this stack word or a lower one.
     Return(Slot),
-    /// The start of a form or goal.
-    Form {
-        in_resolver: bool,
-    },
+    /// A step through the program's source.
+    Source(Box<Stepper>),
     /// The first word of the form that `debug` has just announced, or of a query's first goal.
     Entry,
+    /// The signal that announces such a form.
+    Announcement,
     Anywhere,
 }
 
@@ -56,18 +50,14 @@ impl Goal {
         live.iter().rposition(|word| word.tag() == Tag::RETURN).map(|slot| Goal::Return(Slot::at(view, slot as u16)))
     }
 
-    pub fn form(view: &View<'_>) -> Goal {
-        Goal::Form { in_resolver: is_resolving(view) }
-    }
-
     /// The words at which it may be reached.
-    pub fn watched(self, program: &Program, machine: &Machine) -> Vec<Address> {
+    pub fn watched(&self, program: &Program, machine: &Machine) -> Vec<Address> {
         let returns = || words_that(machine.control_store(), |word| word.branch == Branch::Return);
         match self {
-            Goal::Cycle(_) | Goal::Anywhere => Vec::new(),
+            Goal::Cycle(_) | Goal::Announcement | Goal::Anywhere => Vec::new(),
             Goal::Over => [returns(), vec![machine.address()]].concat(),
             Goal::Return(_) => returns(),
-            Goal::Form { .. } => program.layout().event_points(Event::Form),
+            Goal::Source(stepper) => stepper.watched(program),
             Goal::Entry => {
                 let forms = evaluator(program).map(|index| Address::new(index as u32));
                 forms.chain(program.layout().event_points(Event::Form)).collect()
@@ -82,7 +72,7 @@ impl Goal {
             Some((cycle.instruction.branch, execution.stack?.address))
         });
         let view = program.layout().view(machine);
-        match (*self, branch) {
+        match (&mut *self, branch) {
             (Goal::Over, Some((branch, slot))) if branch.is_call() => {
                 *self = Goal::Return(Slot::at(&view, slot));
                 None
@@ -91,10 +81,7 @@ impl Goal {
             (Goal::Return(slot), Some((Branch::Return, from))) if slot.is_reached_by(Slot::at(&view, from)) => {
                 Some(Reason::Arrived)
             }
-            (Goal::Form { in_resolver }, _) => {
-                let is_wanted = view.is_at(Event::Form) && (in_resolver || !is_resolving(&view));
-                is_wanted.then(|| Reason::Form(view.form().unwrap_or_else(|| "a form".into())))
-            }
+            (Goal::Source(stepper), _) => stepper.check(program, machine, cycle),
             (Goal::Entry, _) if evaluator(program).contains(&machine.address().index()) => Some(Reason::FormBegins),
             (Goal::Entry, _) if view.is_at(Event::Form) && view.query_link().is_some() => Some(Reason::FormBegins),
             _ => None,
@@ -105,10 +92,6 @@ impl Goal {
 /// The words of the table through which every resolved form starts.
 fn evaluator(program: &Program) -> std::ops::Range<usize> {
     program.microcode().symbols().routine("eval").map(|routine| routine.range()).unwrap_or_default()
-}
-
-fn is_resolving(view: &View<'_>) -> bool {
-    view.frames().take(RESOLVER_DEPTH).any(|frame| RESOLVERS.contains(&view.frame_name(frame).as_str()))
 }
 
 /// One evaluation of a form that was given to `-e` or `debug`.

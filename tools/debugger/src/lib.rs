@@ -6,6 +6,10 @@
 //! from which any cycle can be reached; `world` is the front end behind it. `motion` and `reverse` move the machine,
 //! `goal` says how far, and `breakpoint` what may stop it sooner. `command` reads the commands, with `place`,
 //! `expression` and `condition` for their arguments, and `report` words what they print.
+//!
+//! The program is followed in its own source from `start`, which knows where a form or goal begins. `strides` has the
+//! commands, which `stepping` carries out forwards and `past` backwards; `mishap` finds where an error or a failure came
+//! from. `frames`, `listing` and `line` tie the stack to the user's files, and `evaluate` tries forms on a copy.
 
 mod assignment;
 mod breakpoint;
@@ -15,12 +19,18 @@ mod command;
 mod condition;
 mod counts;
 mod error;
+mod evaluate;
 mod explain;
 mod expression;
+mod frames;
 mod goal;
 mod help;
 mod history;
+mod line;
+mod listing;
+mod mishap;
 mod motion;
+mod past;
 mod place;
 mod program;
 mod reason;
@@ -29,6 +39,9 @@ mod reverse;
 mod script;
 mod session;
 mod snapshot;
+mod start;
+mod stepping;
+mod strides;
 mod tracer;
 mod world;
 
@@ -37,6 +50,7 @@ pub use breakpoint::Breakpoint;
 pub use counts::Counts;
 pub use error::Error;
 pub use help::{COMMANDS, Command};
+pub use listing::Listing;
 pub use reason::{Reason, Status};
 pub use script::{Ending, run_script};
 pub use session::{FORM_BEGINS, Session};

@@ -1,7 +1,7 @@
 //! Moving the machine, a slice at a time.
 
 use elis_emulator::{AddressSet, Cycle, Cycles, Engine, Machine, Step, Stop};
-use elis_host::signal::{FORM_BEGINS, FORM_IS_OVER};
+use elis_host::signal::{ERROR_IS_UNHANDLED, FORM_BEGINS, FORM_IS_OVER};
 
 use crate::goal::{Form, Goal};
 use crate::place;
@@ -11,9 +11,10 @@ use crate::reverse::Search;
 use crate::session::Session;
 use crate::world::Console;
 
-/// How many times more a cycle may cost when it is watched or traced. Such slices are shortened to match.
+/// How many times more a cycle may cost when it is watched, traced, or met with a test in Lisp. Such slices are shortened to match.
 const WATCHING_COST: u64 = 4;
 const TRACING_COST: u64 = 64;
+const EVALUATING_COST: u64 = 256;
 
 /// A command under way.
 pub(crate) enum Motion {
@@ -50,6 +51,7 @@ impl Session {
             if let Motion::Reverse(search) = motion {
                 self.history.seek(&mut self.machine, search.reached());
             }
+            self.lens.coming = None;
             self.stop(Reason::Paused);
         }
     }
@@ -64,7 +66,7 @@ impl Session {
 
     /// Sets off for the form of `-e`, which is still to be announced.
     pub fn find_form(&mut self) {
-        self.start(Motion::Forward(Goal::Anywhere));
+        self.start(Motion::Forward(Goal::Announcement));
     }
 
     /// Sets off for the form that the machine has just announced with the signal [`FORM_BEGINS`].
@@ -74,6 +76,7 @@ impl Session {
 
     pub(crate) fn start(&mut self, motion: Motion) {
         self.note_registers();
+        self.set_off = self.machine.cycles();
         (self.motion, self.status) = (Some(motion), Status::Running);
     }
 
@@ -83,6 +86,15 @@ impl Session {
 
     pub(crate) fn stop(&mut self, reason: Reason) {
         (self.motion, self.status, self.reason) = (None, Status::Stopped, reason);
+        (self.lens.chosen, self.lens.finding, self.lens.settled) = Default::default();
+        let finding = match (self.lens.coming.take(), &self.reason) {
+            (None, &Reason::Breakpoint(number, _)) => self.look_into(number),
+            (finding, _) => finding,
+        };
+        self.lens.finding = finding.unwrap_or_default();
+        if !self.account().is_empty() && !matches!(self.reason, Reason::Paused) {
+            self.lens.settled = self.settle_frames();
+        }
         if self.history.world().console == Console::Own {
             let now = self.machine.cycles();
             let form = self.forms.iter().map(|form| Cycles(form.start)).rfind(|&start| start <= now);
@@ -103,8 +115,9 @@ impl Session {
     }
 
     /// The slice, shortened if many words must be looked at.
-    pub(crate) fn watching_slice(slice: Cycles, watched: &AddressSet) -> Cycles {
-        if watched.iter().nth(64).is_some() { Cycles(slice.0.div_ceil(WATCHING_COST)) } else { slice }
+    pub(crate) fn watching_slice(&self, slice: Cycles, watched: &AddressSet) -> Cycles {
+        let cost = if watched.iter().nth(64).is_some() { WATCHING_COST } else { 1 };
+        Cycles(slice.0.div_ceil(if self.breakpoints.evaluate() { EVALUATING_COST } else { cost }))
     }
 
     fn go_forward(&mut self, mut goal: Goal, slice: Cycles) {
@@ -116,10 +129,10 @@ impl Session {
 
         let slice = match self.trace {
             Some(_) => Cycles(slice.0.div_ceil(TRACING_COST)),
-            None => Session::watching_slice(slice, &watched),
+            None => self.watching_slice(slice, &watched),
         };
         let end = if let Goal::Cycle(end) = goal { end } else { Cycles::MAX };
-        let Session { machine, program, history, breakpoints, trace, .. } = self;
+        let Session { machine, program, history, breakpoints, trace, lens, .. } = self;
         let engine: &mut dyn Engine = if trace.is_some() { &mut Step } else { &mut *self.engine };
         let mut reason = None;
         let observer = |machine: &Machine, cycle: Option<&Cycle>| {
@@ -128,8 +141,8 @@ impl Session {
                 return is_lost;
             }
             let is_watched = watched.contains(machine.address());
-            let hit = cycle.and_then(|cycle| breakpoints.write(machine, cycle));
-            let hit = hit.or_else(|| is_watched.then(|| breakpoints.arrival(program.layout(), machine))?);
+            let hit = cycle.and_then(|cycle| breakpoints.write(program, lens, machine, cycle));
+            let hit = hit.or_else(|| is_watched.then(|| breakpoints.arrival(program, lens, machine))?);
             reason = match (goal.check(program, machine, cycle), hit) {
                 (Some(Reason::FormBegins), _) => Some(Reason::FormBegins),
                 (_, Some(hit)) => Some(breakpoints.reason(hit, program, machine)),
@@ -138,13 +151,29 @@ impl Session {
                 }
                 (reason, None) => reason,
             };
-            is_lost || reason.is_some()
+            let has_turned = matches!(&mut goal, Goal::Source(stepper) if stepper.has_turned);
+            is_lost || has_turned || reason.is_some()
         };
         let stop = history.run(machine, engine, (now + slice).min(end).min(self.limit), &watched, observer);
 
         self.hear(stop);
         if stop == Stop::Signal(FORM_BEGINS) && !matches!(goal, Goal::Cycle(_) | Goal::Over) {
             goal = Goal::Entry;
+        }
+        // An error that comes before the form of `-e` means that the files did not load.
+        if stop == Stop::Signal(ERROR_IS_UNHANDLED)
+            && !matches!(goal, Goal::Announcement)
+            && let Some(finding) = self.find_error(self.set_off)
+        {
+            (self.lens.coming, reason) = (Some(finding), Some(Reason::Arrived));
+        }
+        if let Goal::Source(stepper) = &mut goal {
+            stepper.has_turned = false;
+            if reason.is_some() || matches!(stop, Stop::Exit(_) | Stop::Fault(_)) {
+                self.leave_footsteps(stepper);
+                let finding = Some(stepper.finding.clone()).filter(|finding| finding.words.is_some());
+                self.lens.coming = self.lens.coming.take().or(finding);
+            }
         }
         if reason == Some(Reason::FormBegins) {
             self.begin_form();

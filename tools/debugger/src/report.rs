@@ -6,13 +6,14 @@ use elis_inspect::locate;
 
 use crate::error::Error;
 use crate::expression::{Expression, Parser};
+use crate::line::Line;
 use crate::place;
 use crate::program::Program;
 use crate::reason::Reason;
 use crate::session::Session;
 
 /// The most characters of a value that stands among others, and of one that was asked for.
-const VALUE_WIDTH: usize = 72;
+pub(crate) const VALUE_WIDTH: usize = 72;
 const PRINT_WIDTH: usize = 2000;
 const LINES_BEFORE: usize = 4;
 const LINES_AFTER: usize = 7;
@@ -38,8 +39,8 @@ pub(crate) fn result(program: &Program, machine: &Machine) -> String {
 }
 
 impl Session {
-    /// A line with the cycle, the label, the place in the source and the word's text; and others with the reason and
-    /// the process, if there are any to tell.
+    /// A line with the cycle, the label, the place in the source and the word's text; and others with the reason, the
+    /// place in the program and the process, if there are any to tell.
     pub fn stop_report(&self) -> String {
         let (machine, microcode) = (&self.machine, self.microcode());
         let address = machine.address();
@@ -50,9 +51,11 @@ impl Session {
         let stall = if machine.preview().is_ok_and(|cycle| cycle.is_stall()) { "  (stalls)" } else { "" };
         let latency = machine.latency().unusual().map(|cycles| format!("  (latency {cycles})")).unwrap_or_default();
         let line = format!("cycle {}  {}  {text}{stall}{latency}", machine.cycles(), locate(microcode, address));
-        let reason = (self.reason != Reason::Arrived).then(|| self.reason.to_string());
+        let account = self.account();
+        let is_in_source = matches!(self.reason, Reason::Arrived | Reason::Form(_) | Reason::Breakpoint(..));
+        let place = (is_in_source && !account.is_empty()).then(|| self.place_report()).flatten();
         let process = self.view().process().map(|name| format!("in process {name}"));
-        Vec::from_iter([Some(line), reason, process].into_iter().flatten()).join("\n  ")
+        Vec::from_iter([line].into_iter().chain(account).chain(place).chain(process)).join("\n  ")
     }
 
     fn is_patched(&self, address: Address) -> bool {
@@ -88,30 +91,55 @@ impl Session {
         let mut parser = Parser::new(self.microcode().symbols(), text);
         let expression = match parser.expression().and_then(|expression| parser.end().map(|()| expression)) {
             Ok(expression) => expression,
-            Err(error) => return self.variable(text).map(|line| vec![line]).ok_or(error),
+            Err(error) => return self.variable(text).or_else(|| self.global(text)).map(|line| vec![line]).ok_or(error),
         };
         let (places, value) = (expression.places(&self.machine)?, expression.value(&self.machine));
-        Ok(match expression {
+        let lines = match expression {
             _ if !places.is_empty() => places.into_iter().map(|place| self.place_line(place)).collect(),
             Expression::Cycle => vec![format!("cycle = {}", value.number)],
             _ if value.tag == Tag(0) => vec![format!("{text} = {}", value.number)],
             _ => vec![self.word_line(text, value.word()?)],
-        })
+        };
+        // A variable may well be called `count`, as a register is.
+        Ok(self.variable(text).into_iter().chain(lines).collect())
     }
 
-    /// An argument or a logic variable of the running frame, or a global.
+    /// What a comparison found on its left.
+    pub(crate) fn subject_lines(&self, subject: &Expression) -> Vec<String> {
+        let line = |place| {
+            let name = place::name(self.microcode().symbols(), place);
+            format!("{name} = {}", self.view().print(self.machine.get(place), VALUE_WIDTH))
+        };
+        match subject {
+            Expression::Cycle => vec![format!("cycle = {}", self.machine.cycles())],
+            _ => subject.places(&self.machine).unwrap_or_default().into_iter().map(line).collect(),
+        }
+    }
+
+    /// A variable of the chosen frame. Until its body starts, a function has only arguments.
     fn variable(&self, name: &str) -> Option<String> {
+        let (view, (_, frame)) = (self.view(), self.frame()?);
+        let (locals, folded) = (view.locals(frame), name.to_lowercase());
+        let local = [name, &folded].into_iter().find_map(|name| locals.iter().find(|local| local.name == name));
+        let argument = || view.call(frame).arguments?.into_iter().find(|it| !name.is_empty() && it.name == name);
+        local.map(|local| self.local_line(frame, local, PRINT_WIDTH)).or_else(|| Some(argument()?.to_string()))
+    }
+
+    fn global(&self, name: &str) -> Option<String> {
         let view = self.view();
-        let local = view.frames().next().and_then(|frame| {
-            let mut bindings = view.call(frame).arguments.into_iter().flatten().chain(view.variables(frame));
-            bindings.find(|binding| !name.is_empty() && binding.name == name)
-        });
-        let global = || view.symbol_value(view.find_symbol(name)?).filter(|&word| view.tag_name(word) != "unbound");
-        local.map(|binding| binding.to_string()).or_else(|| Some(self.word_line(name, global()?)))
+        let value = view.symbol_value(view.find_symbol(name)?).filter(|&word| view.tag_name(word) != "unbound")?;
+        Some(self.word_line(name, value))
     }
 
     /// The source around a place, or around the current word. `>` marks that word, and `*` a breakpoint.
     pub(crate) fn list(&self, text: &str) -> Result<Vec<String>, Error> {
+        if self.names_program(text) {
+            let Line { file, number } = self.program_line(text)?;
+            let text = self.lens.files.text(&file).ok_or_else(|| Error::new(format!("{file} cannot be read again")))?;
+            let here = self.frame().and_then(|(_, frame)| self.listing(frame)).filter(|it| it.file == file);
+            let around = number.saturating_sub(LINES_BEFORE)..number + LINES_AFTER + 1;
+            return Ok([vec![file.clone()], self.excerpt(&file, &text, around, here.map(|it| it.line))].concat());
+        }
         let microcode = self.microcode();
         let centre = match place::location(microcode, text)? {
             Some(location) => location,

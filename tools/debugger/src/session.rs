@@ -9,6 +9,7 @@ use elis_inspect::{Layout, View};
 use crate::breakpoint::{Breakpoint, Breakpoints};
 use crate::counts::{Counter, Counts};
 use crate::error::Error;
+use crate::frames::Lens;
 use crate::goal::Form;
 use crate::history::{Edit, History};
 use crate::motion::Motion;
@@ -44,6 +45,9 @@ pub struct Session {
     pub(crate) has_quit: bool,
     pub(crate) carried: Carried,
     pub(crate) in_use: Vec<PathBuf>,
+    pub(crate) lens: Lens,
+    /// The cycle at which the latest command began to move the machine.
+    pub(crate) set_off: Cycles,
 }
 
 impl Session {
@@ -51,6 +55,8 @@ impl Session {
     pub fn new(machine: Machine, microcode: Microcode, host: Box<dyn FrontEnd>, console: Console) -> Session {
         Session {
             history: History::new(&machine, World::new(host, console)),
+            set_off: machine.cycles(),
+            lens: Lens::default(),
             counter: Counter::new(machine.cycles()),
             machine,
             program: Program::of(microcode),
@@ -95,7 +101,12 @@ impl Session {
 
     /// The machine, seen as Lisp.
     pub fn view(&self) -> View<'_> {
-        self.layout().view(&self.machine)
+        let view = self.layout().view(&self.machine);
+        if self.status != Status::Stopped {
+            return view;
+        }
+        let view = view.settling(&self.lens.settled);
+        self.lens.finding.position.map_or(view, |(frame, node, is_finished)| view.knowing(frame, node, is_finished))
     }
 
     pub fn status(&self) -> Status {
@@ -105,6 +116,25 @@ impl Session {
     /// Why the machine last stopped. It displays as a phrase for the status line.
     pub fn reason(&self) -> &Reason {
         &self.reason
+    }
+
+    /// The same in full: also the value that a step has found, the goal that has failed, or the error that nothing
+    /// handles. There is a line for each thing to tell, and none after a plain step.
+    pub fn account(&self) -> Vec<String> {
+        let (words, reason) = (self.lens.finding.words.clone(), self.reason.to_string());
+        match (&self.reason, words) {
+            (Reason::Arrived, words) => Vec::from_iter(words),
+            (Reason::Breakpoint(..), Some(words)) if self.lens.finding.is_breakpoints => {
+                vec![format!("{reason}: {words}")]
+            }
+            (Reason::FormReturned(_), _) | (_, None) => vec![reason],
+            (_, Some(words)) => vec![words, reason],
+        }
+    }
+
+    /// Whether the stop is at an error that nothing handles.
+    pub fn is_at_error(&self) -> bool {
+        self.lens.finding.known_by.is_some()
     }
 
     /// Whether `quit` has been given.
@@ -199,6 +229,8 @@ impl Session {
         self.history.edit(&mut self.machine, edit);
         self.forms = self.forms.iter().filter_map(|form| form.as_of(now)).collect();
         self.counter.forget();
+        self.lens.forget_future();
+        self.lens.coming = Some(self.lens.finding.clone());
         self.stop(reason);
     }
 }

@@ -48,10 +48,11 @@ impl Session {
     /// Puts the image's files into each snapshot. After a `restore`, `carrier` is given the snapshot's microcode and
     /// files, for the front end to offer from then on. A snapshot of version 1 has no files.
     pub fn with_carried(
-        self,
+        mut self,
         files: BTreeMap<String, Arc<[u8]>>,
         carrier: impl FnMut(&Microcode, Option<&BTreeMap<String, Arc<[u8]>>>) + 'static,
     ) -> Session {
+        self.lens.renew(Some(&files));
         Session { carried: Carried { files: Some(files), carrier: Some(Box::new(carrier)) }, ..self }
     }
 
@@ -86,6 +87,7 @@ impl Session {
         }
         self.carried.files = tail.map(|files| files.into_iter().map(|(name, bytes)| (name, bytes.into())).collect());
         self.carried.carrier.iter_mut().for_each(|carrier| carrier(&microcode, self.carried.files.as_ref()));
+        self.lens.renew(self.carried.files.as_ref());
         self.history.restart(&machine);
         self.history.world_mut().restart(body.arguments, body.console);
         self.counter.forget();

@@ -1,5 +1,6 @@
 //! A function's resolved code beside the text that the user wrote, and where that text lies in its file.
 
+use std::cell::OnceCell;
 use std::collections::{HashMap, HashSet};
 
 use elis_emulator::Word;
@@ -36,6 +37,12 @@ pub enum SourceFile {
     System(usize),
 }
 
+impl SourceFile {
+    pub fn path(&self) -> Option<&str> {
+        if let SourceFile::Path(path) = self { Some(path) } else { None }
+    }
+}
+
 impl Origin {
     /// Where each list, head or goal of it starts, in no order.
     pub fn spots(&self) -> impl Iterator<Item = Spot> {
@@ -58,9 +65,13 @@ struct Written {
 pub struct Chart {
     pub(crate) code: Code,
     written: Vec<Written>,
-    pub origin: Option<Origin>,
+    origin: Option<Origin>,
     /// Where the lambda list or the head starts.
     heading: Option<Spot>,
+    is_named: bool,
+    /// Whether it was made to evaluate a form that was typed.
+    is_one_form: bool,
+    stops: OnceCell<HashMap<usize, Vec<usize>>>,
 }
 
 impl Chart {
@@ -99,15 +110,49 @@ impl Chart {
         self.code.outwards(node).find_map(|at| self.written[at].visible)
     }
 
-    /// Where the definition's heading starts.
-    pub fn heading(&self) -> Option<Spot> {
-        self.heading
+    pub fn path(&self) -> Option<&str> {
+        self.origin.as_ref()?.file.path()
     }
 
-    /// Each node that starts a form or goal, with where that is written. A macro may make two of one text.
-    pub fn starts(&self) -> impl Iterator<Item = (Spot, usize)> {
-        let starts = (0..self.written.len()).filter(|&node| self.written[node].start == Some(node));
-        starts.flat_map(|node| self.spots(node).map(move |spot| (spot, node)))
+    /// Whether the two are of the same code, though there may have been a collection between them.
+    pub fn is_like(&self, other: &Chart) -> bool {
+        (self.written.len(), self.heading, self.path()) == (other.written.len(), other.heading, other.path())
+    }
+
+    /// Whether a breakpoint on the line stops at this node; or with none, where a fact has matched.
+    pub fn stops_at(&self, line: usize, node: Option<usize>) -> bool {
+        self.stops().get(&line).is_some_and(|nodes| node.map_or(nodes.is_empty(), |node| nodes.contains(&node)))
+    }
+
+    pub fn lines_with_stops(&self) -> impl Iterator<Item = usize> {
+        self.stops().keys().copied()
+    }
+
+    /// The nodes that start the first form or goal of each line; a macro may make two of one text. The lines of the
+    /// heading stand for the body's first.
+    fn stops(&self) -> &HashMap<usize, Vec<usize>> {
+        self.stops.get_or_init(|| {
+            let starts = (0..self.written.len()).filter(|&node| self.written[node].start == Some(node));
+            let mut starts: Vec<_> = starts.flat_map(|node| self.spots(node).map(move |spot| (spot, node))).collect();
+            starts.sort();
+            let first = |line: &[(Spot, usize)]| line.iter().filter(|it| it.0 == line[0].0).map(|it| it.1).collect();
+            let mut stops: HashMap<usize, Vec<usize>> =
+                starts.chunk_by(|one, other| one.0.0 == other.0.0).map(|line| (line[0].0.0, first(line))).collect();
+            let Some(origin) = &self.origin else { return stops };
+            let (heading, column) = self.heading.unwrap_or((origin.line, 0));
+            // More than its own parenthesis before a lambda list: the line's first form is one around this function.
+            let is_inner = origin.spots().filter(|&spot| spot.0 == heading && spot.1 < column).count() > 1;
+            match starts.first() {
+                _ if is_inner && self.code.head.is_none() => _ = stops.remove(&heading),
+                Some(&((body, _), _)) if self.heading.is_some() || self.is_named => {
+                    let opening = stops[&body].clone();
+                    stops.extend((heading..body).map(|line| (line, opening.clone())));
+                }
+                None if self.code.head.is_some() => _ = stops.insert(heading, Vec::new()),
+                _ => {}
+            }
+            stops
+        })
     }
 
     /// The innermost written form that holds all these nodes.
@@ -128,15 +173,25 @@ impl View<'_> {
 
     /// Where a function or clause was defined.
     pub fn origin(&self, function: Word) -> Option<Origin> {
-        let sources = self.field(self.function_of(function)?, "function-sources")?;
+        let (_, sources) = self.sources_of(function)?;
+        self.origin_in(self.cons(sources).map_or(sources, |list| list.car))
+    }
+
+    /// The function or clause itself, and its word of sources, which is new each time that it is resolved.
+    pub fn sources_of(&self, function: Word) -> Option<(Word, Word)> {
+        let function = self.function_of(function)?;
+        Some((function, self.field(function, "function-sources")?))
+    }
+
+    pub(crate) fn origin_in(&self, origin: Word) -> Option<Origin> {
         let split = |word: Word, bits| {
             let bits = self.constant(bits).filter(|_| self.kind(word) == "fixnum")?;
             Some((word.datum() as usize >> bits, word.datum() as usize % (1 << bits)))
         };
-        if let Some((file, line)) = split(sources, "place-line-bits") {
+        if let Some((file, line)) = split(origin, "place-line-bits") {
             return Some(Origin { file: SourceFile::System(file), line, notes: HashMap::new() });
         }
-        let (path, line, notes) = self.origin_parts(self.cons(sources)?.car)?;
+        let (path, line, notes) = self.origin_parts(origin)?;
         let note = |note: Word| {
             let note = self.cons(note)?;
             split(note.cdr, "place-column-bits").map(|(down, column)| (note.car, (line + down, column)))
@@ -146,7 +201,7 @@ impl View<'_> {
     }
 
     /// The path, the line and the list of notes.
-    pub(crate) fn origin_parts(&self, origin: Word) -> Option<(String, usize, Word)> {
+    fn origin_parts(&self, origin: Word) -> Option<(String, usize, Word)> {
         let first = self.cons(origin)?;
         let (path, second) = (self.text(first.car, PATH_LIMIT)?, self.cons(first.cdr)?);
         Some((path, second.car.datum() as usize, second.cdr))
@@ -193,7 +248,9 @@ impl View<'_> {
             written[node].start = self.start_of(&code, &written, node);
         }
         let heading = origin.as_ref().and_then(|origin| origin.notes.get(&self.cons(text)?.car).copied());
-        Some(Chart { code, written, origin, heading })
+        let is_named = self.kind(self.field(function, "function-name")?) != "nil";
+        let is_one_form = !is_named && origin.is_none() && self.typed_form(text).is_some();
+        Some(Chart { code, written, origin, heading, is_named, is_one_form, stops: OnceCell::new() })
     }
 
     /// A goal may take several steps, and one of them may evaluate its text as a form. It starts at the first.
@@ -226,6 +283,20 @@ impl View<'_> {
 
     /// The smallest written form or goal that is certain to be running, or in an outer frame to be waiting.
     pub fn running_node(&self, frame: Frame, chart: &Chart) -> Option<usize> {
-        chart.holding(&self.nodes_at(frame, chart))
+        let nodes = self.nodes_at(frame, chart);
+        let whole = || chart.written.iter().find_map(|it| it.start).filter(|_| chart.is_one_form && !nodes.is_empty());
+        chart.holding(&nodes).or_else(whole)
+    }
+
+    /// Where that is written; or where a clause's head is, if none of its goals is known to be running. An atom among
+    /// the goals, such as a cut, has no place of its own: it gets that of what comes before it, and `false`.
+    pub fn running_spot(&self, frame: Frame) -> Option<(Spot, bool)> {
+        let chart = self.chart(frame.function)?;
+        let Some(node) = self.running_node(frame, &chart) else {
+            return chart.heading.filter(|_| self.is_clause(frame)).map(|spot| (spot, true));
+        };
+        let back = |&at: &usize| chart.code.nodes[at].previous.or(chart.code.nodes[at].parent);
+        let earlier = std::iter::successors(Some(node), back).find_map(|at| chart.spot(at)).or(chart.heading)?;
+        Some((earlier, chart.spot(node).is_some()))
     }
 }

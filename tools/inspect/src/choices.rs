@@ -3,10 +3,11 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
-use elis_emulator::STACK_WORDS;
+use elis_emulator::{STACK_WORDS, Word};
 
 use crate::backtrace::VALUE_LIMIT;
 use crate::model::Choice;
+use crate::moment::Moment;
 use crate::seams::Segment;
 use crate::view::View;
 
@@ -114,11 +115,7 @@ impl<'a> View<'a> {
         let predicate = name.filter(|&name| self.is_predicate(name));
         let arguments: Vec<_> =
             (addresses.start..).take(arity.min(STACK_WORDS)).filter_map(|at| self.word(at)).collect();
-        let goal = predicate.map(|it| self.print_call(it, &arguments)).or_else(|| {
-            let arguments: String =
-                arguments.iter().map(|&word| format!(" {}", self.print(word, VALUE_LIMIT))).collect();
-            Some(format!("({}{arguments})", name.map_or("?".into(), |name| self.print_name(name))))
-        });
+        let goal = Some(self.goal_text(name, &arguments));
         let head = |clause| {
             let head = self.cons(self.field(clause, "function-text")?)?.car;
             Some(
@@ -127,6 +124,23 @@ impl<'a> View<'a> {
         };
         let heads = clauses.by_ref().take(CLAUSES_SHOWN).map_while(head).collect();
         Some(Choice { addresses, frame, goal, clauses: heads, more: clauses.next().is_some() })
+    }
+
+    /// The goal whose relation is about to be called, or one of whose clauses is about to be tried.
+    pub fn goal_being_called(&self) -> Option<String> {
+        let name = match self.moment()? {
+            Moment::Relation => self.register("fourth")?,
+            Moment::Try => self.name_of(self.field(self.register("alternative")?, "entry-clause")?)?,
+            _ => return None,
+        };
+        Some(self.goal_text(Some(name), self.machine.stack().get(..self.register("arity")?.datum() as usize)?))
+    }
+
+    fn goal_text(&self, name: Option<Word>, arguments: &[Word]) -> String {
+        name.filter(|&name| self.is_predicate(name)).map(|it| self.print_call(it, arguments)).unwrap_or_else(|| {
+            let arguments: String = arguments.iter().map(|&it| format!(" {}", self.print(it, VALUE_LIMIT))).collect();
+            format!("({}{arguments})", name.map_or("?".into(), |name| self.print_name(name)))
+        })
     }
 
     /// The first goal of the branch that a choice point has left to try, as Prolog.

@@ -10,6 +10,18 @@ impl View<'_> {
         if self.is_prolog(frame) { goal_end(text, start) } else { form_end(text, start) }
     }
 
+    /// Whether the frame's running form could start this text, which shows that its file has not been edited since.
+    pub fn may_be_written(&self, frame: Frame, text: &str) -> bool {
+        let chart = self.chart(frame.function);
+        let form = chart.and_then(|chart| chart.text(self.running_node(frame, &chart)?));
+        let name = form.and_then(|form| self.symbol_name(self.cons(form)?.car)).unwrap_or_default();
+        let word = |text: &str| text.trim_start().split(char::is_whitespace).next().unwrap_or("").to_lowercase();
+        match text.strip_prefix('(') {
+            _ if self.is_prolog(frame) => !text.starts_with(char::is_whitespace),
+            rest => rest.is_some_and(|rest| word(rest).contains(&name.to_lowercase()) || word(rest).starts_with(';')),
+        }
+    }
+
     /// The same for the whole definition or clause.
     pub fn definition_extent(&self, frame: Frame, text: &str, start: usize) -> usize {
         if self.is_prolog(frame) { clause_end(text, start) } else { form_end(text, start) }

@@ -93,7 +93,7 @@ impl<'a> Layout<'a> {
     }
 
     pub fn view(&'a self, machine: &'a Machine) -> View<'a> {
-        View { layout: self, machine, known_position: None }
+        View { layout: self, machine, known_position: None, settled: &[] }
     }
 
     /// The tag's name, which is empty if it has none.

@@ -20,6 +20,7 @@
 //!
 //! A [`Checker`] looks at a machine as it runs, for what wrong microcode does.
 
+mod aside;
 mod backtrace;
 mod callee;
 mod chart;

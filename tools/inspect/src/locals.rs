@@ -87,8 +87,14 @@ impl View<'_> {
         self.name_of(frame.function).is_some_and(|name| self.has_flag(name, "flag-exported"))
     }
 
-    /// The word in a frame's slot, from 1.
-    pub fn slot(&self, frame: Frame, slot: usize) -> Option<Word> {
-        self.word(frame.address + slot)
+    /// Whether the word is a logic variable that has no value.
+    pub fn is_unbound(&self, word: Word) -> bool {
+        self.kind(self.dereference(word)) == "variable"
+    }
+
+    /// The system's own symbol of this name, which never moves.
+    pub fn system_symbol(&self, name: &str) -> Option<Word> {
+        let end = self.known("static-end-symbol")?;
+        self.symbols().filter(|&symbol| symbol.datum() < end && self.is_named(symbol, name)).last()
     }
 }

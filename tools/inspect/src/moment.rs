@@ -34,6 +34,7 @@ pub enum Moment {
     Exit,
 }
 
+const DEFINERS: [&str; 4] = ["defun", "de", "defmacro", "defrelation"];
 const ROUTINES: [(&str, Moment); 3] =
     [("leave", Moment::Leave), ("try-entry", Moment::Try), ("leave-clause", Moment::Succeed)];
 
@@ -49,6 +50,9 @@ pub(crate) fn moments(layout: &Layout<'_>) -> Vec<Option<Moment>> {
         _ => (layout.stage(address) == Some(Stage::Leaving)).then_some(Moment::Exit),
     };
     let mut moments: Vec<_> = (0..CONTROL_STORE_WORDS as u32).map(Address::new).map(moment).collect();
+    // A `go` cuts the stack back as well, but to a whole form.
+    let go = layout.symbols.routine("op-go").map(|routine| routine.range()).unwrap_or_default();
+    moments[go].fill(Some(Moment::Exit));
     let routines = ROUTINES.into_iter().filter_map(|(name, moment)| Some((layout.symbols.label(name)?, moment)));
     for (address, moment) in routines.chain(layout.steps.iter().map(|&step| (step, Moment::Step))) {
         moments[address.index()] = Some(moment);
@@ -86,7 +90,11 @@ pub enum Link {
 
 impl<'a> View<'a> {
     pub fn moment(&self) -> Option<Moment> {
-        self.layout.moments[self.machine.address().index()]
+        self.moment_at(self.machine.address())
+    }
+
+    pub fn moment_at(&self, address: Address) -> Option<Moment> {
+        self.layout.moments[address.index()]
     }
 
     pub fn levels(&self) -> Levels {
@@ -120,13 +128,24 @@ impl<'a> View<'a> {
         }
     }
 
-    /// The file and the place of the plain text that starts now, if it is part of what is being loaded.
-    pub fn loading_spot(&self, origin_symbol: Word) -> Option<(String, Spot)> {
-        let (text, bits) = (self.starting()?, self.constant("place-column-bits")?);
-        let (path, line, notes) = self.origin_parts(self.symbol_value(origin_symbol)?)?;
-        let mut notes = self.cells(notes).take(usize::from(u16::MAX)).filter_map(|cell| self.cons(cell.car));
-        let place = notes.find(|note| note.car == text)?.cdr.datum() as usize;
-        Some((path, (line + (place >> bits), place % (1 << bits))))
+    /// The file and the place of the plain text that starts now, and whether it is the first on its line, if it is a
+    /// part of what is being loaded. A definition does not count, nor a form that is about to be resolved.
+    pub fn loading_spot(&self, origin_symbol: Word) -> Option<(String, Spot, bool)> {
+        let text = self.starting()?;
+        let origin = self.origin_in(self.symbol_value(origin_symbol).filter(|&origin| self.kind(origin) == "cons")?)?;
+        let (spot, name) = (*origin.notes.get(&text)?, self.cons(text)?.car);
+        let definition = self.field(name, "symbol-function")?;
+        let stays_text = match self.kind(definition) {
+            "special" => self.kind(self.follow(definition)?.cdr) == "micro",
+            kind => kind != "unbound" && !DEFINERS.iter().any(|definer| self.is_named(name, definer)),
+        };
+        let is_first = origin.spots().all(|other| other.0 != spot.0 || other >= spot);
+        Some((origin.file.path()?.into(), spot, is_first)).filter(|_| stays_text)
+    }
+
+    /// Where a function's frame returns to.
+    pub fn frame_link(&self, frame: Frame) -> Option<Link> {
+        self.link_at(self.frame_base(frame))
     }
 
     /// That of the form that starts now.
@@ -167,6 +186,21 @@ impl<'a> View<'a> {
         self.register("alternative").is_some_and(|entry| self.kind(entry) != "nil")
     }
 
+    /// At a step, whether it is a condition that branches on a form's value.
+    pub fn is_branching(&self) -> bool {
+        self.layout.symbols.label("branch-goal") == Some(self.machine.address())
+    }
+
+    /// At a step, whether it keeps a solution and fails, to find the next.
+    pub fn is_gathering(&self) -> bool {
+        self.layout.symbols.label("gather") == Some(self.machine.address())
+    }
+
+    /// Whether the last form's value was nil.
+    pub fn has_nil(&self) -> bool {
+        self.register("value").is_some_and(|value| self.kind(value) == "nil")
+    }
+
     pub fn collections(&self) -> u32 {
         self.known("collections-symbol").unwrap_or(0)
     }
@@ -174,5 +208,15 @@ impl<'a> View<'a> {
     /// The same view, given that the frame at this address is at this node, and whether it has finished that.
     pub fn knowing(self, frame: usize, node: usize, is_finished: bool) -> View<'a> {
         View { known_position: Some((frame, node, is_finished)), ..self }
+    }
+
+    /// The same view, given which node each of these frames is in, where the stack leaves a choice.
+    pub fn settling(self, settled: &'a [(usize, usize)]) -> View<'a> {
+        View { settled, ..self }
+    }
+
+    /// The same view, without what [`View::knowing`] gave.
+    pub fn forgetting(self) -> View<'a> {
+        View { known_position: None, ..self }
     }
 }

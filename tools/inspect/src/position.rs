@@ -30,7 +30,12 @@ impl View<'_> {
         match self.known_position.filter(|&(address, node, _)| address == frame.address && node < code.nodes.len()) {
             Some((_, node, true)) => Position::Calling(vec![node]),
             Some((_, node, false)) => Position::Within(vec![node]),
-            None => self.infer(frame, code, &mut Vec::new()),
+            None => {
+                match (self.infer(frame, code, &mut Vec::new()), self.settled.iter().find(|it| it.0 == frame.address)) {
+                    (Position::Within(nodes), Some(&(_, node))) if nodes.len() > 1 => Position::Within(vec![node]),
+                    (position, _) => position,
+                }
+            }
         }
     }
 

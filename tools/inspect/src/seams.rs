@@ -101,7 +101,8 @@ impl<'a> View<'a> {
         Segment { shift: 0, floor, top: self.sp(), fp, choice: datum(self.register("choice")) }
     }
 
-    fn is_shifting(&self) -> bool {
+    /// Whether the stack's words are being moved, so that no address can be trusted.
+    pub fn is_shifting(&self) -> bool {
         self.layout.stage(self.machine.address()) == Some(Stage::Shifting)
     }
 

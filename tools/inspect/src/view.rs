@@ -13,6 +13,7 @@ pub struct View<'a> {
     pub(crate) machine: &'a Machine,
     /// A frame's address, its node, and whether that is finished, where the past has shown what the stack does not.
     pub(crate) known_position: Option<(usize, usize, bool)>,
+    pub(crate) settled: &'a [(usize, usize)],
 }
 
 impl<'a> View<'a> {

@@ -8,6 +8,7 @@ use crate::complete;
 use crate::help::MOTIONS;
 use crate::layout::{Layout, Pane};
 use crate::list::Link;
+use crate::panes::lisp;
 use crate::panes::memory::Memory;
 use crate::panes::microcode::gutter;
 use crate::screen::{Mode, NO_LISP, Page, Screen};
@@ -189,11 +190,16 @@ impl Screen {
                 self.lists[Pane::Memory as usize].follow();
                 self.wishes.focus = Pane::Memory;
             }
-            (_, None) => {}
+            (_, None | Some(Link::Line(_))) => {}
         }
     }
 
     fn toggle_breakpoint(&mut self, session: &mut Session) {
+        let listing = lisp::listing(session).filter(|_| self.wishes.focus == Pane::Lisp);
+        if let Some(listing) = listing {
+            let line = if let Some(Link::Line(line)) = self.link { line } else { listing.line };
+            return self.report(session.toggle_line(&listing.file, line));
+        }
         let word = match self.link {
             Some(Link::Code(word)) => word,
             _ if self.wishes.focus == Pane::Microcode && self.lists[Pane::Microcode as usize].selected().is_some() => {
@@ -265,6 +271,7 @@ impl Screen {
                     Pane::Microcode if usize::from(at.x - inside.x) < gutter(inside.width) => {
                         self.toggle_breakpoint(session)
                     }
+                    Pane::Lisp if usize::from(at.x - inside.x) < lisp::GUTTER => self.toggle_breakpoint(session),
                     _ => self.open(),
                 }
             }

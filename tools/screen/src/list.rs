@@ -15,6 +15,8 @@ pub type Row = Vec<Span<'static>>;
 pub enum Link {
     Data(Word),
     Code(Address),
+    /// A line of the file in the Lisp pane.
+    Line(usize),
 }
 
 #[derive(Default)]

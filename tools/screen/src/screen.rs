@@ -130,18 +130,18 @@ impl Screen {
         let start = Instant::now();
         while session.status() == Status::Running && start.elapsed() < FRAME {
             if session.run(SLICE) == Status::Stopped {
-                self.arrive(session.reason());
+                self.arrive(session);
             }
         }
     }
 
-    fn arrive(&mut self, reason: &Reason) {
+    fn arrive(&mut self, session: &Session) {
         self.follow();
-        if *reason != Reason::Arrived {
-            self.record(&format!("■ {reason}"));
-        }
-        match reason {
-            Reason::Arrived | Reason::Form(_) if self.slow.is_on() => return self.slow.rest(),
+        session.account().iter().for_each(|line| self.record(&format!("■ {line}")));
+        match session.reason() {
+            Reason::Arrived | Reason::Form(_) if self.slow.is_on() && !session.is_at_error() => {
+                return self.slow.rest();
+            }
             _ => self.slow.stop(),
         }
         self.mode = if self.mode == Mode::Typing && self.typing.is_empty() { Mode::Keys } else { self.mode };

@@ -13,12 +13,11 @@ use crate::{layout, text};
 
 /// `pace` is that of a slow run. Returns the reason for the stop, if there was no room for all of it.
 pub fn draw(sight: Sight, pace: Option<String>, buffer: &mut Buffer, mut area: Rect) -> Option<String> {
+    let account = sight.session.account().join("; ");
     let (state, role, why) = match sight.session.status() {
-        Status::Stopped if pace.is_some() => {
-            let reason = Some(sight.session.reason()).filter(|&reason| *reason != Reason::Arrived);
-            (" ELIS ▶ ", Role::Active, reason.map(ToString::to_string).unwrap_or_default())
-        }
-        Status::Stopped => (" ELIS ■ ", Role::Focus, sight.session.reason().to_string()),
+        Status::Stopped if pace.is_some() => (" ELIS ▶ ", Role::Active, account),
+        Status::Stopped if account.is_empty() => (" ELIS ■ ", Role::Focus, Reason::Arrived.to_string()),
+        Status::Stopped => (" ELIS ■ ", if sight.session.is_at_error() { Role::Error } else { Role::Focus }, account),
         Status::Running => (" ELIS ▶ ", Role::Active, "running".into()),
         Status::Waiting => (" ELIS ○ ", Role::Changed, "waiting for input".into()),
     };

@@ -2,6 +2,7 @@
 //! `tests/product/tools/debugger.rs`.
 
 mod snapshots;
+mod steps;
 mod stops;
 mod support;
 mod travel;
