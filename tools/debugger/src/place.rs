@@ -2,6 +2,7 @@
 
 use elis_assembler::{Location, Microcode, Register, Symbols};
 use elis_emulator::{Address, CONTROL_STORE_WORDS, Place};
+pub(crate) use elis_inspect::place_name as name;
 
 use crate::error::{Error, quoted};
 
@@ -75,30 +76,9 @@ fn words_of_line(microcode: &Microcode, location: Location) -> Result<Vec<Addres
 
 /// The word or the two words that a register holds.
 pub(crate) fn halves(register: Register) -> Vec<Place> {
-    match register {
-        Register::General(number) => vec![Place::Register(number)],
-        Register::Mgr(mgr) => vec![Place::Car(mgr), Place::Cdr(mgr)],
-        Register::Pointer(pointer) => vec![Place::Pointer(pointer)],
-        Register::Q => vec![Place::Q],
-    }
+    register.places()
 }
 
 pub(crate) fn registers() -> impl Iterator<Item = Place> {
     Register::all().flat_map(halves).chain([Place::Reply, Place::StackLimit])
-}
-
-/// A name that commands take.
-pub(crate) fn name(symbols: &Symbols, place: Place) -> String {
-    match place {
-        Place::Register(number) => symbols.register_name(Register::General(number)),
-        Place::Car(mgr) => symbols.register_name(Register::Mgr(mgr)) + ".car",
-        Place::Cdr(mgr) => symbols.register_name(Register::Mgr(mgr)) + ".cdr",
-        Place::Pointer(pointer) => symbols.register_name(Register::Pointer(pointer)),
-        Place::Q => symbols.register_name(Register::Q),
-        Place::Reply => "reply".into(),
-        Place::StackLimit => "stack-limit".into(),
-        Place::Stack(address) => format!("stack[{address}]"),
-        Place::MemoryCar(address) => format!("cell[{address}].car"),
-        Place::MemoryCdr(address) => format!("cell[{address}].cdr"),
-    }
 }
