@@ -1,7 +1,7 @@
 //! The pre-decoded engine with a meter: it counts how often each word runs and branches, and how long it stalls.
 //!
-//! Every word's handler is replaced by [`count`] and its sequencer by [`count_branch`], which go on to the real ones.
-//! So [`Fast`] itself pays nothing.
+//! Every word's handler is replaced by [`count`] and a conditional branch's sequencer by [`count_branch`]. They go on
+//! to the real ones, so [`Fast`] itself pays nothing.
 
 use std::cell::Cell;
 
@@ -12,10 +12,10 @@ use crate::CONTROL_STORE_WORDS;
 use crate::control_store::{AddressSet, ControlStore};
 use crate::cycle::Cycle;
 use crate::engine::{Engine, EngineKind};
-use crate::events::Events;
+use crate::events::{Events, Wait, is_conditional};
 use crate::fields::Branch;
 use crate::machine::Machine;
-use crate::state::{Core, Port};
+use crate::state::Core;
 use crate::tally::{Count, Tally};
 use crate::word::{Address, Cycles};
 
@@ -25,8 +25,8 @@ pub(super) struct Meter {
     handlers: Vec<(Handler, Handler)>,
     tally: Tally,
     events: Events,
-    /// The word that began last, the cycle in which it did, and the port as it found it.
-    running: Cell<Option<(Address, u64, Port)>>,
+    /// The word that began last, the cycle in which it did, and what it would wait for.
+    running: Cell<Option<(Address, u64, Wait)>>,
 }
 
 impl Meter {
@@ -34,21 +34,18 @@ impl Meter {
     pub(super) fn wrap(&mut self, address: Address, branch: Branch, op: &mut Op) {
         self.handlers[address.index()] = (op.handler, op.sequencer);
         op.handler = count;
-        // A handler for any test may go to the sequencer of a word that has no branch.
-        if branch != Branch::None {
+        if is_conditional(branch, op.condition) {
             op.sequencer = count_branch;
         }
     }
 
     /// Charges the running word with the cycles up to `now`. If there are none, it was left to the reference.
     #[inline(always)]
-    fn turn(&self, next: Option<(Address, u64, Port)>, now: u64) {
-        if let Some((address, began, port)) = self.running.replace(next).filter(|&(_, began, _)| began < now) {
+    fn turn(&self, next: Option<(Address, u64, Wait)>, now: u64) {
+        if let Some((address, began, wait)) = self.running.replace(next).filter(|&(_, began, _)| began < now) {
             let stalls = now - began - 1;
             self.tally.charge(address, Count { runs: 1, stalls });
-            if stalls > 0 {
-                self.events.note_stalls(address, port, stalls);
-            }
+            self.events.note_stalls(address, wait, stalls);
         }
     }
 }
@@ -56,7 +53,7 @@ impl Meter {
 fn count(core: &mut Core, program: &Program, address: usize, now: u64, bus: u64) {
     let here = Address::new(address as u32);
     let Some(meter) = &program.meter else { return handlers::leave(core, program, address, now, bus) };
-    meter.turn(Some((here, now, core.port)), now);
+    meter.turn(Some((here, now, Wait::at(&core.port))), now);
     meter.handlers[here.index()].0(core, program, address, now, bus)
 }
 

@@ -122,8 +122,8 @@ fn a_form_costs_the_same_in_bench_and_alone_in_a_profile() {
 }
 
 #[test]
-fn a_form_alone_is_run_once_and_pays_for_no_resolving() {
-    let form = r#"(funcall (intern "fib") (print 9))"#;
+fn a_form_alone_is_run_once_and_pays_for_no_resolving_or_loading() {
+    let form = r#"(progn (process-allow-schedule) (funcall (intern "fib") (print 9)))"#;
     let outcome = lab().run_with(&["profile", "fib.tao", "-e", form, "--alone", "--top", "999"]);
     let report = &outcome.stdout_is("9\n34\n").stderr;
     assert!(report.contains("  fib\n") && !report.contains("resolve") && !report.contains("read-"), "{report}");

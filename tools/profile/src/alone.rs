@@ -1,12 +1,12 @@
-//! Which cycles are a form's own: those between the microcode's two marks, but for any that go to resolving.
+//! Which cycles are a form's own: those between the microcode's two marks, but for any that prepare code.
 
 use elis_assembler::Symbols;
 use elis_emulator::Address;
 
 use crate::calls::{CallTree, Path, ROOT};
 
-/// The functions of TAO that turn text into code at its first call.
-const RESOLVERS: [&str; 2] = ["%resolve", "%resolve-clause"];
+/// The functions of TAO that turn text into code at its first call, and bring in a library at its first use.
+const PREPARERS: [&str; 3] = ["%resolve", "%resolve-clause", "enter-library"];
 
 /// The first word of a form that TAO was given by the verb `count`, and the word after its last.
 #[derive(Clone, Copy, Debug)]
@@ -26,22 +26,22 @@ impl Marks {
 pub struct Alone {
     marks: Marks,
     is_inside: bool,
-    /// For each path, whether a resolver is under way on it.
-    resolving: Vec<bool>,
+    /// For each path, whether one of those is under way on it.
+    preparing: Vec<bool>,
 }
 
 impl Alone {
     pub fn new(marks: Marks) -> Alone {
-        Alone { marks, is_inside: false, resolving: Vec::new() }
+        Alone { marks, is_inside: false, preparing: Vec::new() }
     }
 
     /// Whether the word that is about to run counts. It must be asked at each mark.
     pub fn counts(&mut self, address: Address, running: Path, calls: &CallTree) -> bool {
         self.is_inside = address == self.marks.begins || self.is_inside && address != self.marks.ends;
-        for node in &calls.nodes[self.resolving.len()..] {
-            let is_under_one = node.parent != ROOT && self.resolving[node.parent];
-            self.resolving.push(is_under_one || RESOLVERS.contains(&calls.names[node.function].as_str()));
+        for node in &calls.nodes[self.preparing.len()..] {
+            let is_under_one = node.parent != ROOT && self.preparing[node.parent];
+            self.preparing.push(is_under_one || PREPARERS.contains(&calls.names[node.function].as_str()));
         }
-        self.is_inside && !self.resolving[running]
+        self.is_inside && !self.preparing[running]
     }
 }

@@ -43,7 +43,7 @@ impl Profile<'_> {
     fn mix(&self) -> [BTreeMap<String, u64>; 5] {
         let mut tables: [BTreeMap<String, u64>; 5] = Default::default();
         for (address, word, count) in self.words() {
-            let taken = self.events.taken(address);
+            let taken = if word.condition == Condition::Always { count.runs } else { self.events.taken(address) };
             for (is_taken, runs) in [(true, taken), (false, count.runs - taken)].into_iter().filter(|it| it.1 > 0) {
                 let slots = slots(&word, is_taken);
                 let used = slots.iter().flatten().count().to_string();

@@ -108,7 +108,7 @@ impl<'a> Profiler<'a> {
         }
     }
 
-    /// Counts only what runs between the marks, and not the resolver even there.
+    /// Counts only what runs between the marks, and no resolving or loading of libraries even there.
     pub fn alone(self, marks: Marks) -> Profiler<'a> {
         let turning_points = self.turning_points.iter().chain([marks.begins, marks.ends]).collect();
         let alone = Some((Alone::new(marks), self.kind.build()));
