@@ -80,7 +80,7 @@ fn reads(word: &Instruction) -> [Option<Place>; 6] {
     let stored = if let Transfer::Store(operand) = word.transfer { Place::of_operand(operand) } else { None };
     let half = |place, operation| {
         let is_written = word.memory == operation || word.memory == MemoryOp::WriteCell;
-        Some(place).filter(|_| is_written && Place::of_destination(word.transfer.destination()) != Some(place))
+        (is_written && Place::of_destination(word.transfer.destination()) != Some(place)).then_some(place)
     };
     [
         Place::of_operand(word.a),
