@@ -73,7 +73,8 @@ pub static BENCHMARKS: [Benchmark; 11] = [
     },
 ];
 
-/// The paper's own measure, of a form that stands in a progn. The primitive takes a local straight from the frame, which it cannot do in a nest.
+/// The paper's own measure, of a form that stands in a progn. The primitive takes a local straight from the frame,
+/// which it cannot do in a nest.
 static LOCAL_CAR: Benchmark = Benchmark {
     reference_microseconds: Some(3.0),
     sizes: [0, 1],
@@ -122,7 +123,8 @@ impl Benchmark {
         Benchmark::all(|_| true).find(|benchmark| benchmark.name == name)
     }
 
-    /// [`BENCHMARKS`] with `local-car` after the other two cars, and then those that need a file which the image is said to carry.
+    /// [`BENCHMARKS`] with `local-car` after the other two cars, and then those that need a file which the image is
+    /// said to carry.
     pub fn all(is_carried: impl Fn(&str) -> bool) -> impl Iterator<Item = &'static Benchmark> {
         let others = WITH_LIBRARY.iter().filter(move |(file, _)| is_carried(file));
         let (cars, rest) = BENCHMARKS.split_at(2);

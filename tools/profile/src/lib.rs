@@ -1,8 +1,8 @@
 //! Measures a running machine, and changes nothing in it.
 //!
 //! A [`Profiler`] is an engine. Run a machine on it, and it gives a [`Profile`]: every cycle, by the word that took it
-//! and by the TAO calls that were under way. That becomes tables, figures or a flame graph. [`coverage`] lists the words
-//! that a tally lacks, and a [`CountsFile`] adds up the tallies of many runs. A [`Trace`] logs cycles one by one.
+//! and by the TAO calls that were under way. That becomes tables, figures or a flame graph. [`coverage`] lists the
+//! words that a tally lacks, and a [`CountsFile`] adds up the tallies of many runs. A [`Trace`] logs cycles one by one.
 
 mod alone;
 mod calls;
