@@ -94,7 +94,7 @@ impl View<'_> {
         }
         page.put(".");
         let marked = match mark {
-            Some(mark) if mark == text.car => Some((0, 0..head.len())).filter(|_| !is_query),
+            Some(mark) if mark == text.car => (!is_query).then_some((0, 0..head.len())),
             mark => mark.and_then(|goal| self.find_goal(clause, goal, &page.lines, usize::from(!is_query))),
         };
         let mark = |number| marked.clone().filter(|(line, _)| *line == number).map(|(_, bytes)| bytes);
