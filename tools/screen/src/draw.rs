@@ -27,8 +27,8 @@ impl Screen {
         }
         let mut areas = Areas::new(buffer.area, self.wishes, 1);
         let pace = self.slow.is_on().then(|| self.slow.pace(self.slow_step().1));
-        // The output pane has the whole of a reason that the top line cuts short. Without it, that goes below.
-        let cut = status::draw(sight, pace, buffer, areas.status).filter(|_| areas.of(Pane::Output).is_none());
+        // A reason that the top line cuts short is given whole below the panes.
+        let cut = status::draw(sight, pace, buffer, areas.status);
         let columns = buffer.area.width.saturating_sub(2).into();
         let mut reason: Vec<String> =
             cut.map_or(Vec::new(), |reason| reason.lines().flat_map(|line| text::fold(line, columns)).collect());
@@ -83,7 +83,7 @@ impl Screen {
             Pane::Lisp => lisp::draw(sight, list, buffer, area),
             Pane::Memory if self.wishes.is_bare => self.cells.draw(sight, list, buffer, area),
             Pane::Memory => (self.memory.draw(sight, self.wishes.focus == pane, buffer, area), None),
-            Pane::Console | Pane::Output => (self.output.draw(self.log.trim_end(), buffer, area), None),
+            Pane::Console | Pane::Output => (self.output.draw(self.log.trim_end(), text::fold, buffer, area), None),
             Pane::Datapath => {
                 Datapath::new(sight.scene).render(area, buffer);
                 (String::new(), None)
@@ -111,7 +111,7 @@ impl Screen {
             let row = layout::bottom(area, 1);
             *cursor = prompt(sight, if is_prompt { last } else { "" }, &self.typing, buffer, row);
         }
-        match self.console.draw(content.strip_suffix('\n').unwrap_or(content), buffer, *area) {
+        match self.console.draw(content.strip_suffix('\n').unwrap_or(content), text::wrap, buffer, *area) {
             _ if !ahead.trim().is_empty() => format!("not yet read: {}", text::cut(ahead.trim(), 200)),
             remark if !remark.is_empty() => remark,
             _ if self.mode != Mode::Typing && sight.session.status() == Status::Waiting => "press i to type".into(),

@@ -13,7 +13,7 @@ use crate::theme::Role;
 use crate::{help, text};
 
 impl Screen {
-    /// The rows under the panes. `reason` is the stop's, if there is no other room for it.
+    /// The rows under the panes. `reason` is the stop's, if the top line has no room for it.
     pub(crate) fn draw_notes(&self, sight: Sight, buffer: &mut Buffer, areas: &Areas, reason: &[String]) {
         let (message, role) = (self.message.0.as_str(), self.message.1);
         let is_typing = self.mode == Mode::Command;
@@ -33,7 +33,7 @@ impl Screen {
             text::put(buffer, areas.message, 1, y, row, sight.theme.style(Role::Title));
         }
         let pane = areas.of(Pane::Output).filter(|_| !is_typing).unwrap_or_default().inner(Margin::new(1, 1));
-        let mut in_pane = message.lines().flat_map(|line| text::wrap(line, pane.width.into()));
+        let mut in_pane = message.lines().flat_map(|line| text::fold(line, pane.width.into()));
         if in_pane.nth(pane.height.into()).is_some() {
             self.draw_output(sight, buffer, areas.body.union(areas.explanation));
         }

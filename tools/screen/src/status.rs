@@ -6,6 +6,7 @@ use elis_debugger::{Reason, Status};
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::style::Modifier;
+use ratatui::text::Span;
 
 use crate::panes::{Sight, grouped};
 use crate::theme::Role;
@@ -42,10 +43,13 @@ pub fn draw(sight: Sight, pace: Option<String>, buffer: &mut Buffer, mut area: R
         sight.span(process, Role::Label),
         sight.span(format!(" {} ", why.lines().next().unwrap_or_default()), Role::Title),
     ];
-    text::put_spans(buffer, layout::left(&mut area, room), 0, &row);
+    let width = |span: &Span| text::width(&span.content);
+    let is_cut = row.iter().map(width).sum::<usize>() > room.into();
+    // An ellipsis must not touch the clock.
+    let left = layout::left(&mut area, room);
+    text::put_spans(buffer, Rect { width: room.saturating_sub(is_cut.into()), ..left }, 0, &row);
     text::put_spans(buffer, area, 0, &clock);
-    let is_cut = row.iter().map(|span| text::width(&span.content)).sum::<usize>() > room.into() || why.contains('\n');
-    Some(why).filter(|why| is_cut && !why.is_empty())
+    Some(why).filter(|why| is_cut && !why.is_empty() || why.contains('\n'))
 }
 
 /// With enough digits that a single cycle shows, for as long as there is room for them.

@@ -28,13 +28,19 @@ impl Transcript {
     }
 
     /// Returns a remark for the title.
-    pub fn draw(&mut self, content: &str, buffer: &mut Buffer, area: Rect) -> String {
+    pub fn draw(
+        &mut self,
+        content: &str,
+        wrap: fn(&str, usize) -> Vec<String>,
+        buffer: &mut Buffer,
+        area: Rect,
+    ) -> String {
         let (columns, height) = (usize::from(area.width), usize::from(area.height));
         let pieces = || content.split('\n').flat_map(pieces);
-        let forwards = |ahead| pieces().flat_map(|piece| text::wrap(piece, columns)).skip(ahead).take(height + 1);
+        let forwards = |ahead| pieces().flat_map(|piece| wrap(piece, columns)).skip(ahead).take(height + 1);
         let mut rows: Vec<String> = self.ahead.into_iter().flat_map(forwards).collect();
         if rows.len() <= height {
-            let backwards = pieces().rev().flat_map(|piece| text::wrap(piece, columns).into_iter().rev());
+            let backwards = pieces().rev().flat_map(|piece| wrap(piece, columns).into_iter().rev());
             rows = backwards.take(self.back.saturating_add(height)).collect();
             *self = Transcript { back: rows.len().saturating_sub(height), ahead: None };
             rows.reverse();

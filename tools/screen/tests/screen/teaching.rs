@@ -93,6 +93,20 @@ fn a_slow_run_of_source_steps_forms_to_the_end() {
 }
 
 #[test]
+fn keys_step_through_source_both_ways() {
+    let user = small(User::debugging(TWICE, "(twice '(1 2))")).command("layout source");
+    let at = |user: &User| user.session.machine().cycles();
+    let user = user.press("ff").sees("starting (car x)");
+    let start = at(&user);
+    let user = user.press("p").sees("(car x) => 1").press("P");
+    assert_eq!(at(&user), start);
+    let user = user.press("fF");
+    assert_eq!(at(&user), start);
+    let user = user.press("u").sees("1: ").press("d").sees("0: (twice").press("x").sees("(1 2)").press("X");
+    assert!(at(&user) <= start);
+}
+
+#[test]
 fn the_datapath_stands_beside_the_microcode_in_a_small_terminal() {
     assert_snapshot!(small(User::of_small_program()).command("break first").press("cLes").text());
 }
