@@ -9,7 +9,7 @@ use elis_image::Image;
 
 /// Calls, and enough consing to change all of memory over and over.
 const PROGRAM: &str = "(defun tak (x y z) (if (< y x) (tak (tak (1- x) y z) (tak (1- y) z x) (tak (1- z) x y)) z))
-                       (defun never () nil)";
+                       (defun never () (list))";
 const FORM: &str = "(dotimes (i 1000000) (tak 12 8 4) (make-list 20000 :initial-element i))";
 const ROUND: Cycles = Cycles(20_000_000);
 /// What the screen gives a session at a time.
@@ -29,7 +29,7 @@ fn time(session: &mut Session, command: &str) -> (Duration, Duration) {
 
 fn main() {
     let image = Image::read(elis_roms::IMAGE).unwrap();
-    let host = MemoryHost::new().with_arguments(["eval", PROGRAM, "debug", FORM]);
+    let host = MemoryHost::new().with_file("p.tao", PROGRAM).with_arguments(["load", "p.tao", "debug", FORM]);
     let machine = image.boot(Memory::MIN_CELLS).unwrap();
     let mut session = Session::new(machine, image.microcode().clone(), Box::new(host), Console::Own);
     session.find_form();
@@ -39,6 +39,7 @@ fn main() {
         "break fail",
         "break car if value is string",
         "break call never",
+        "break p.tao:2",
         "watch cell[0]",
         "watch stack[9000] if cycle = 0",
         "watch count if cycle = 0",
@@ -56,6 +57,10 @@ fn main() {
         println!("{breakpoint}: {:.0}% of the engine's speed", 100.0 * plain.div_duration_f64(watched));
         session.execute("delete").unwrap();
     }
+
+    let mut tests: Vec<Duration> = (0..41).map(|_| time(&mut session, "expect (< 1 2)").0).collect();
+    tests.sort();
+    println!("a test in Lisp: median {:.1?}", tests[tests.len() / 2]);
 
     let end = session.machine().cycles();
     session.execute("watch stack[9000] if cycle = 0").unwrap();

@@ -192,10 +192,10 @@ impl Breakpoints {
     }
 
     fn is_due(&self, breakpoint: &Breakpoint, program: &Program, lens: &Lens, machine: &Machine) -> bool {
-        let Some(condition) = &breakpoint.condition else { return true };
         let view = program.layout().view(machine);
         let frame = || view.frames().find(|&frame| view.moment() == Some(Moment::Enter) || view.is_programs(frame));
-        let outcome = condition.holds(machine, |text| lens.evaluator.test(&view, frame(), text));
+        let holds = |it: &Condition| it.holds(machine, |text| lens.evaluator.test(&view, frame(), text));
+        let outcome = breakpoint.condition.as_ref().map_or(Ok(true), holds);
         let is_due = outcome != Ok(false);
         if is_due {
             self.trouble.replace(outcome.err());

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use elis_inspect::{Frame, Local};
 
-use crate::error::Error;
+use crate::error::{Error, quoted};
 use crate::evaluate::Evaluator;
 use crate::listing::{Files, clipped};
 use crate::reason::Reason;
@@ -96,6 +96,16 @@ impl Session {
 
     pub(crate) fn chosen_frame(&self) -> Result<(usize, Frame), Error> {
         self.frame().ok_or_else(|| Error::new("no function or clause is running, so there is no frame"))
+    }
+
+    pub(crate) fn show_system(&mut self, text: &str) -> Result<String, Error> {
+        self.lens.shows_system = match text {
+            "on" => true,
+            "off" => false,
+            _ => return Err(Error::new(format!("`system` takes `on` or `off`, and was given {}", quoted(text)))),
+        };
+        self.lens.chosen = None;
+        Ok(format!("the system's frames and forms are {}", if self.lens.shows_system { "shown" } else { "hidden" }))
     }
 
     /// A line of the backtrace.

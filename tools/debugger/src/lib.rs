@@ -8,7 +8,7 @@
 //! `expression` and `condition` for their arguments, and `report` words what they print.
 //!
 //! The program is followed in its own source from `start`, which knows where a form or goal begins. `strides` has the
-//! commands, which `stepping` carries out forwards and `past` backwards; `mishap` finds where an error or a failure came
+//! commands, which `stepping` and `open` carry out forwards and `past` backwards; `mishap` finds where an error or a failure came
 //! from. `frames`, `listing` and `line` tie the stack to the user's files, and `evaluate` tries forms on a copy.
 
 mod assignment;
@@ -30,6 +30,7 @@ mod line;
 mod listing;
 mod mishap;
 mod motion;
+mod open;
 mod past;
 mod place;
 mod program;
@@ -41,6 +42,7 @@ mod session;
 mod snapshot;
 mod start;
 mod stepping;
+mod stops;
 mod strides;
 mod tracer;
 mod world;

@@ -55,11 +55,16 @@ impl Session {
         })
     }
 
-    /// The path by which a program's file was loaded, or else the name itself if there is such a file.
-    fn program_file(&self, name: &str) -> Result<String, Error> {
+    /// The paths of the program's files: those that have defined something, and those that are to be loaded.
+    pub fn program_files(&self) -> BTreeSet<String> {
         let job = self.history.world().arguments.as_chunks().0.iter();
         let loads = job.filter(|[verb, _]| verb == "load").map(|[_, path]| path.clone());
-        let known: BTreeSet<String> = self.view().definitions().map(|(_, path, _)| path).chain(loads).collect();
+        self.view().definitions().map(|(_, path, _)| path).chain(loads).collect()
+    }
+
+    /// The path by which a program's file was loaded, or else the name itself if there is such a file.
+    fn program_file(&self, name: &str) -> Result<String, Error> {
+        let known = self.program_files();
         let base = |path: &str| Path::new(path).file_name().map(|name| name.to_string_lossy().into_owned());
         let found = known.iter().find(|path| *path == name).or_else(|| known.iter().find(|it| is_same_file(it, name)));
         let found = found.or_else(|| known.iter().find(|path| base(path) == base(name)));

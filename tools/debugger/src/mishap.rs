@@ -3,9 +3,10 @@
 use elis_emulator::Cycles;
 use elis_inspect::{Event, Frame, Link, Moment};
 
+use crate::open::verdict;
 use crate::past::Nodes;
 use crate::session::Session;
-use crate::stepping::{Finding, verdict};
+use crate::stepping::Finding;
 
 /// How many of the system's frames may lie between an error and the program's.
 const HANDLING_DEPTH: usize = 200;

@@ -91,7 +91,10 @@ impl Session {
         let mut parser = Parser::new(self.microcode().symbols(), text);
         let expression = match parser.expression().and_then(|expression| parser.end().map(|()| expression)) {
             Ok(expression) => expression,
-            Err(error) => return self.variable(text).or_else(|| self.global(text)).map(|line| vec![line]).ok_or(error),
+            Err(error) => {
+                let line = self.variable(text).or_else(|| self.global(text));
+                return line.map(|line| vec![line]).ok_or_else(|| self.nearest_variable(text).unwrap_or(error));
+            }
         };
         let (places, value) = (expression.places(&self.machine)?, expression.value(&self.machine));
         let lines = match expression {
@@ -123,6 +126,14 @@ impl Session {
         let local = [name, &folded].into_iter().find_map(|name| locals.iter().find(|local| local.name == name));
         let argument = || view.call(frame).arguments?.into_iter().find(|it| !name.is_empty() && it.name == name);
         local.map(|local| self.local_line(frame, local, PRINT_WIDTH)).or_else(|| Some(argument()?.to_string()))
+    }
+
+    /// The error for a name, in a frame that has variables.
+    fn nearest_variable(&self, name: &str) -> Option<Error> {
+        let locals = Some(self.view().locals(self.frame()?.1)).filter(|it| !it.is_empty())?;
+        let registers = self.microcode().symbols().registers().map(|(name, _)| name);
+        let names = locals.iter().map(|local| local.name.as_str()).chain(registers);
+        (!name.contains([' ', '[', '.'])).then(|| Error::unknown("variable in scope, or register,", name, names))
     }
 
     fn global(&self, name: &str) -> Option<String> {

@@ -23,13 +23,19 @@ pub(crate) struct Footstep {
 }
 
 impl Session {
-    /// A step stays with a function of the system's that the user has asked to stop in.
+    /// A step stays with a function of the system's that the user has asked to stop in. With no program, the steps
+    /// from reset go through the system.
     fn sight(&self) -> Sight {
         let view = self.view();
         let is_asked_for = matches!(self.reason, Reason::Form(_)) || self.is_at_call();
+        let has_job = self.history.world().arguments.iter().any(|verb| verb == "load" || verb == "debug");
+        let is_booting = matches!(self.reason, Reason::Start | Reason::Form(_))
+            && !has_job
+            && self.forms.is_empty()
+            && !view.frames().any(|frame| view.is_programs(frame));
         match view.frames().next().filter(|&frame| is_asked_for && !view.is_programs(frame)) {
             _ if self.lens.shows_system && is_resolving(&view) => Sight::Everything,
-            _ if self.lens.shows_system => Sight::System,
+            _ if self.lens.shows_system || is_booting => Sight::System,
             Some(frame) if view.moment() != Some(Moment::Text) => Sight::Also(view.frame_name(frame)),
             _ => Sight::Program,
         }

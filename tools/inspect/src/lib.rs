@@ -38,6 +38,7 @@ mod locals;
 mod model;
 mod moment;
 mod names;
+mod origin;
 mod position;
 mod pretty;
 mod print;
@@ -51,7 +52,7 @@ mod vocabulary;
 use elis_assembler::Microcode;
 use elis_emulator::{Address, Machine, Stop};
 
-pub use chart::{Chart, Origin, SourceFile, Spot};
+pub use chart::Chart;
 pub use check::{
     Checker, Finding, Past, Watch, check_heap, is_bare, micro_backtrace, notation, place_name, register_lines,
 };
@@ -59,6 +60,7 @@ pub use layout::Layout;
 pub use locals::Local;
 pub use model::{Binding, Call, Choice, Collection, Event, Frame, Heap, Part, Source, SourceLine, StackWord, Zone};
 pub use moment::{Levels, Link, Moment};
+pub use origin::{Origin, SourceFile, Spot};
 pub use seams::Segment;
 pub use view::View;
 

@@ -2,10 +2,11 @@
 
 use elis_emulator::{Address, CONTROL_STORE_WORDS, Word};
 
-use crate::chart::{Chart, Spot};
+use crate::chart::Chart;
 use crate::events::Point;
 use crate::layout::{Layout, Stage};
 use crate::model::{Event, Frame};
+use crate::origin::Spot;
 use crate::view::View;
 
 /// What the next microinstruction begins.

@@ -23,7 +23,12 @@ pub fn candidates(line: &str, session: &Session, files: impl Iterator<Item = Str
         ["break", _] => vec!["if".into()],
         [.., "is" | "as"] => symbols.tags().map(|(name, _)| name.to_owned()).collect(),
         ["patch", .., "goto" | "call"] => labels().collect(),
-        ["break" | "patch" | "print" | "set" | "watch", ..] => registers().collect(),
+        ["system"] => vec!["on".into(), "off".into()],
+        ["print" | "eval"] => {
+            let locals = session.frame().map_or(Vec::new(), |(_, frame)| session.view().locals(frame));
+            locals.into_iter().map(|local| local.name).chain(registers().filter(|_| earlier == "print")).collect()
+        }
+        ["break" | "expect" | "patch" | "print" | "set" | "watch", ..] => registers().collect(),
         ["trace" | "save" | "restore"] => paths(word),
         _ => Vec::new(),
     };

@@ -212,7 +212,8 @@ impl Screen {
 
     fn complete(&mut self, session: &Session) {
         let microcode = session.microcode();
-        let files = microcode.files().iter().map(|file| format!("{}:", file.name()));
+        let files = microcode.files().iter().map(|file| file.name().to_owned()).chain(session.program_files());
+        let files = files.map(|name| name + ":");
         let candidates = complete::candidates(self.command.before(), session, files);
         self.command.complete(&candidates);
         if candidates.len() > 1 {
