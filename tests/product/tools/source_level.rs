@@ -140,6 +140,6 @@ fn what_cannot_be_done_is_refused_with_its_cause() {
     ] {
         shapes("(total nil)", line).status(1).stderr_has(&["script:1: ", cause]);
     }
-    let outcome = shapes("(total '((1 2)))", "break shapes.tao:5 if (car w)\nc");
-    assert_shows(&outcome, &["its condition failed: car: 1 is not a list"]);
+    let outcome = shapes("(total '((1 2)))", "break call volume\nbreak shapes.tao:5 if (car w)\nc");
+    assert_shows(&outcome, &["warning: nothing defines this name", "its condition failed: car: 1 is not a list"]);
 }

@@ -17,13 +17,16 @@ impl Session {
         if let Some(name) = spelling(&|symbol| view.is_inline_goal(symbol)) {
             return Ok((name, " (warning: this is compiled in line, so only call/N enters it)".into()));
         }
-        // A name that has been mentioned may yet be defined. Until the form begins, so may any other.
+        // Any name may yet be defined; but once the files are loaded, a new one that is a key from another is a slip.
+        let is_slip = |other: String| strsim::damerau_levenshtein(&spellings[2], &other) <= 1;
         let is_mentioned = |name: &&String| {
             view.find_symbol(name).is_some()
                 || name.rsplit_once('/').is_some_and(|(atom, _)| view.find_symbol(atom).is_some())
         };
         match spellings.iter().find(is_mentioned) {
-            None if !self.forms.is_empty() => Err(Error::unknown("function or relation", typed, view.callable_names())),
+            None if !self.forms.is_empty() && view.callable_names().any(is_slip) => {
+                Err(Error::unknown("function or relation", typed, view.callable_names()))
+            }
             name => {
                 let offer = if self.forms.is_empty() { String::new() } else { nearest(typed, view.callable_names()) };
                 let usual = &spellings[if typed.starts_with('\'') { 0 } else { 2 }];

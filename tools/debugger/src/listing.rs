@@ -105,7 +105,7 @@ impl Session {
         let (text, frame) = (self.lens.files.text(&file), view.running_frame()?);
         let mark =
             text.as_ref().and_then(|text| offset(text, spot).map(|start| start..view.extent(frame, text, start)));
-        Some(Listing { file, line: spot.0, text, mark }).filter(|_| self.lens.chosen.is_none())
+        self.lens.chosen.is_none().then_some(Listing { file, line: spot.0, text, mark })
     }
 
     /// The lines of a program's file that have a breakpoint on them.

@@ -15,6 +15,9 @@ use crate::start::{Charts, Start};
 /// How far under the frame that fails that of a goal is sought.
 const FAILING_DEPTH: usize = 10_000;
 
+/// For [`View::knowing`]: a frame's address, its node, and whether that is finished.
+pub(crate) type Position = (usize, usize, bool);
+
 /// A form, goal or call that is under way.
 pub(crate) struct Open {
     pub title: String,
@@ -219,7 +222,7 @@ impl Open {
     }
 
     /// Where it stands in its frame, if that is still there.
-    pub fn position(&self, view: &View<'_>, is_finished: bool) -> Option<(usize, usize, bool)> {
+    pub fn position(&self, view: &View<'_>, is_finished: bool) -> Option<Position> {
         let (_, node) = self.written.as_ref().filter(|_| !self.is_replaced)?;
         let frame =
             view.frames().take(FAILING_DEPTH).find(|frame| view.virtual_address(frame.address) == Some(self.frame))?;
@@ -228,7 +231,7 @@ impl Open {
     }
 
     /// The words for a goal's end.
-    pub fn outcome(&self, view: &View<'_>, has_succeeded: bool) -> Option<(String, Option<(usize, usize, bool)>)> {
+    pub fn outcome(&self, view: &View<'_>, has_succeeded: bool) -> Option<(String, Option<Position>)> {
         let position = self.position(view, has_succeeded);
         let frame = view.frames().find(|frame| position.is_none_or(|(address, ..)| frame.address == address))?;
         let variables = match (&self.end, position) {

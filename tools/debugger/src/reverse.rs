@@ -104,7 +104,7 @@ impl Session {
         let found = quarry.as_mut().and_then(|(quarry, _)| seen.iter().rfind(|sighting| quarry.is(sighting)));
         let found = found.map(|sighting| sighting.cycle).filter(|&cycle| last.is_none_or(|hit| hit.cycle < cycle));
         self.motion = Some(match (found, *last) {
-            (Some(cycle), _) => self.to_start(cycle),
+            (Some(cycle), _) => self.back_to_start(cycle),
             (None, Some(hit)) => {
                 // The value is shown as it was just after the write, since a collection may have moved it by now.
                 self.history.seek(scout, hit.cycle + Cycles(1));
@@ -115,7 +115,7 @@ impl Session {
     }
 
     /// To a cycle at which a form or goal starts.
-    pub(crate) fn to_start(&mut self, cycle: Cycles) -> Motion {
+    pub(crate) fn back_to_start(&mut self, cycle: Cycles) -> Motion {
         if self.forms.iter().any(|form| form.start == cycle.0) {
             return Motion::Travel(cycle, Reason::FormBegins);
         }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use elis_emulator::{Address, Cycle, Cycles, Machine};
 use elis_inspect::{Frame, Moment, View};
 
-use crate::open::{Ending, Open};
+use crate::open::{Ending, Open, Position};
 use crate::program::Program;
 use crate::reason::Reason;
 use crate::report::result;
@@ -27,8 +27,7 @@ pub(crate) enum Stride {
 pub(crate) struct Finding {
     /// Such as `(cdr b) => (3)`.
     pub words: Option<String>,
-    /// For [`View::knowing`].
-    pub position: Option<(usize, usize, bool)>,
+    pub position: Option<Position>,
     /// Whether an error has been found, and whether the words say what a breakpoint has met.
     pub is_error: bool,
     pub is_breakpoints: bool,

@@ -80,7 +80,7 @@ impl Session {
             (cycle, told, count) = (step.from, step.told, count - 1);
         }
         if count == 0 {
-            let Some((reason, finding)) = told else { return Ok(self.to_start(cycle)) };
+            let Some((reason, finding)) = told else { return Ok(self.back_to_start(cycle)) };
             self.lens.coming = Some(finding);
             return Ok(Motion::Travel(cycle, reason));
         }

@@ -1,7 +1,7 @@
 //! Where a form ends in a file's text.
 
 use crate::model::Frame;
-use crate::prolog::extent::{clause_end, goal_end};
+use crate::prolog::extent::goal_end;
 use crate::view::View;
 
 impl View<'_> {
@@ -20,11 +20,6 @@ impl View<'_> {
             _ if self.is_prolog(frame) => !text.starts_with(char::is_whitespace),
             rest => rest.is_some_and(|rest| word(rest).contains(&name.to_lowercase()) || word(rest).starts_with(';')),
         }
-    }
-
-    /// The same for the whole definition or clause.
-    pub fn definition_extent(&self, frame: Frame, text: &str, start: usize) -> usize {
-        if self.is_prolog(frame) { clause_end(text, start) } else { form_end(text, start) }
     }
 }
 

@@ -141,7 +141,7 @@ impl<'a> View<'a> {
             kind => kind != "unbound" && !DEFINERS.iter().any(|definer| self.is_named(name, definer)),
         };
         let is_first = origin.spots().all(|other| other.0 != spot.0 || other >= spot);
-        Some((origin.file.path()?.into(), spot, is_first)).filter(|_| stays_text)
+        stays_text.then_some((origin.file.path()?.into(), spot, is_first))
     }
 
     /// Where a function's frame returns to.

@@ -1,4 +1,4 @@
-//! Where a goal or a clause ends in a file's text.
+//! Where a goal ends in a file's text.
 
 use super::{is_alphanumeric, is_symbolic};
 
@@ -7,15 +7,6 @@ const CONNECTIVES: [&str; 7] = [",", ";", "|", "->", "*->", ":-", "-->"];
 
 /// The byte after the goal or head that starts at `start`.
 pub(crate) fn goal_end(text: &str, start: usize) -> usize {
-    end_of(text, start, true)
-}
-
-/// The byte after the full stop of the clause that starts at `start`.
-pub(crate) fn clause_end(text: &str, start: usize) -> usize {
-    end_of(text, start, false)
-}
-
-fn end_of(text: &str, start: usize, is_goal: bool) -> usize {
     let (mut at, mut depth) = (text.floor_char_boundary(start), 0_usize);
     let (start, mut end) = (at, at);
     while let Some((length, is_layout)) = token(&text[at..]) {
@@ -23,13 +14,11 @@ fn end_of(text: &str, start: usize, is_goal: bool) -> usize {
         at += length;
         match token {
             _ if is_layout => continue,
-            "." if text[at..].chars().next().is_none_or(|next| next.is_whitespace() || next == '%') => {
-                return if is_goal { end } else { at };
-            }
+            "." if text[at..].chars().next().is_none_or(|next| next.is_whitespace() || next == '%') => break,
             "(" | "[" | "{" => depth += 1,
             ")" | "]" | "}" if depth == 0 => break,
             ")" | "]" | "}" => depth -= 1,
-            _ if is_goal && depth == 0 && end > start && CONNECTIVES.contains(&token) => break,
+            _ if depth == 0 && end > start && CONNECTIVES.contains(&token) => break,
             _ => {}
         }
         end = at;
@@ -94,11 +83,10 @@ mod tests {
     }
 
     #[test]
-    fn a_clause_ends_with_its_full_stop() {
+    fn a_text_may_end_anywhere() {
         let clause = "a(X) :- X = '. ', /* . */\n  ( b ; 0'. = c ).";
-        assert_eq!(clause_end(&format!("{clause}\nb."), 0), clause.len());
         for cut in 0..clause.len() {
-            assert!(clause_end(&clause[..cut], 0) <= cut && goal_end(&clause[..cut], 99) == cut);
+            assert!(goal_end(&clause[..cut], 8) <= cut && goal_end(&clause[..cut], 99) == cut);
         }
     }
 }
