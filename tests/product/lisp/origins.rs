@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::support::{Elis, eval, load, project};
+use crate::support::{Elis, Outcome, eval, load, project};
 
 const PLACE_OF_FRAMES: &str = "(defun places ()
   (do* ((callee (system:%frame) frame)
@@ -11,17 +11,23 @@ const PLACE_OF_FRAMES: &str = "(defun places ()
       ((null frame) (reverse lines))
     (when (eq (system:frame-name frame) 'down) (pushnew (cdr (system:frame-place frame callee)) lines))))";
 
-fn run(name: &str, program: &str) -> crate::support::Outcome {
+fn run(name: &str, program: &str) -> Outcome {
     Elis::new().file(name, program).run_with(&[name])
 }
 
 #[test]
 fn an_error_names_the_line_of_the_form_at_fault() {
-    for case in include_str!("origins.txt").split("\n== ").skip(1) {
-        let (title, program) = case.split_once('\n').unwrap();
+    let cases: Vec<_> = include_str!("origins.txt").split("\n== ").skip(1).flat_map(|it| it.split_once('\n')).collect();
+    let (mut elis, mut typed) = (Elis::new(), String::new());
+    for (number, (_, program)) in cases.iter().enumerate() {
+        elis = elis.file(&format!("{number}.tao"), program);
+        typed += &format!("(progn (in-oblist (make-oblist \"case{number}\")) (load \"{number}.tao\"))\n");
+    }
+    let reports = elis.stdin(&typed).run().stderr;
+    assert_eq!(reports.lines().count(), cases.len(), "{reports}");
+    for ((number, (title, program)), report) in cases.iter().enumerate().zip(reports.lines()) {
         let line = program.lines().position(|line| line.ends_with("; here")).unwrap() + 1;
-        let report = run("p.tao", program).status(1).stderr.clone();
-        assert!(report.trim_end_matches([')', '\n']).ends_with(&format!("at p.tao:{line}")), "{title}: {report}");
+        assert!(report.trim_end_matches(')').ends_with(&format!("at {number}.tao:{line}")), "{title}: {report}");
     }
 }
 
