@@ -14,7 +14,7 @@ pub fn forms(tao: Sources<'_>, interface: &Interface<'_>) -> Result<Vec<Form>, C
     let mut forms = Vec::from_iter(line_bits.map(|_| setting("*system-files*", Form::List(paths, None))));
     for (number, (path, text)) in files.iter().enumerate() {
         for (line, form) in read_all(path, text)? {
-            let origin = line_bits.map(|bits| number << bits.min(12) | line.min(4095));
+            let origin = line_bits.map(|bits| bits.min(16)).map(|bits| number << bits | line.min((1 << bits) - 1));
             forms.extend(origin.map(|origin| setting("*origin*", Form::Integer(origin as i32))));
             forms.push(form);
         }
