@@ -4,7 +4,8 @@ use std::fs;
 
 use crate::support::{Elis, Outcome, eval, load, project};
 
-const PLACE_OF_FRAMES: &str = "(defun places ()
+const PLACE_OF_FRAMES: &str = "(require (quote positions))
+(defun places ()
   (do* ((callee (system:%frame) frame)
         (frame (system:calling-frame callee) (system:calling-frame frame))
         (lines nil))
