@@ -66,6 +66,9 @@ fn a_line_stops_with_its_frames_and_their_variables() {
 fn a_variable_is_seen_only_in_its_scope() {
     let outcome = shapes("(total '((1 2)))", "break shapes.tao:3\nc\nlocals\nprint w");
     assert!(outcome.status(1).stdout.ends_with("shape = (1 2)\n"), "{}", outcome.stdout);
+    let nested = "(defun f (a)\n (let ((b 1))\n  (let ((a 2))\n   (nope a b))))";
+    let outcome = debug("f.tao", nested, "(f 0)", "break f.tao:3\nc\nlocals\nc\nbt 1");
+    assert_shows(&outcome, &["\nb = 1\na = 2\n", "nope is undefined", "0: (f a=0) at (nope a b)  f.tao:4"]);
     // A line's first form is the call, and not the one in the function that it is given.
     let outcome = shapes("(counter 5)", "break shapes.tao:15\nc\nform 2\nover\nform\nlocals\nprint count\nc");
     assert_shows(&outcome, &["breakpoint 1", "count = 6\nx = 2\n", "count = 6\ncount = ", "returned (6 8)"]);

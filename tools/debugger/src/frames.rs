@@ -65,7 +65,8 @@ impl Session {
             loop {
                 let frame = frames.next()?;
                 let is_called = view.is_public(frame) && frames.peek().is_some_and(|&caller| view.is_programs(caller));
-                if std::mem::take(&mut is_newest) || shows_all || is_called || view.is_programs(frame) {
+                let is_own = view.is_programs(frame) && !view.is_put_off(frame);
+                if std::mem::take(&mut is_newest) || shows_all || is_called || is_own {
                     return Some(frame);
                 }
             }

@@ -33,6 +33,8 @@ pub struct Chart {
     origin: Option<Origin>,
     /// Where the lambda list or the head starts.
     heading: Option<Spot>,
+    /// Where each `let` starts that has become a part of the one around it.
+    merged: Vec<Spot>,
     is_named: bool,
     /// Whether it was made to evaluate a form that was typed.
     is_one_form: bool,
@@ -103,6 +105,10 @@ impl Chart {
             let first = |line: &[(Spot, usize)]| line.iter().filter(|it| it.0 == line[0].0).map(|it| it.1).collect();
             let mut stops: HashMap<usize, Vec<usize>> =
                 starts.chunk_by(|one, other| one.0.0 == other.0.0).map(|line| (line[0].0.0, first(line))).collect();
+            for &spot in &self.merged {
+                let next = starts.iter().find(|start| start.0 > spot);
+                next.into_iter().for_each(|&(_, node)| _ = stops.entry(spot.0).or_insert(vec![node]));
+            }
             let Some(origin) = &self.origin else { return stops };
             let (heading, column) = self.heading.unwrap_or((origin.line, 0));
             // More than its own parenthesis before a lambda list: the line's first form is one around this function.
@@ -142,11 +148,16 @@ impl View<'_> {
 
         // The map is newest first, and a form is entered in it after its expansion.
         let mut written = vec![Written::default(); code.nodes.len()];
+        let mut merged = Vec::new();
         let has_scopes = self.constant("place-column-bits").is_some();
         for entry in self.cells(sources).take(ENTRY_LIMIT).filter_map(|cell| self.cons(cell.car)) {
-            let Some(node) = code.find(entry.car) else { continue };
             let parts = self.cons(entry.cdr).filter(|_| has_scopes);
-            let (text, is_step) = (parts.map_or(entry.cdr, |parts| parts.car), code.nodes[node].is_step);
+            let text = parts.map_or(entry.cdr, |parts| parts.car);
+            let Some(node) = code.find(entry.car) else {
+                merged.extend(origin.as_ref().and_then(|origin| origin.notes.get(&text)));
+                continue;
+            };
+            let is_step = code.nodes[node].is_step;
             if is_step || is_written(text) {
                 written[node].texts.insert(0, text);
             }
@@ -158,7 +169,7 @@ impl View<'_> {
         let heading = origin.as_ref().and_then(|origin| origin.notes.get(&self.cons(text)?.car).copied());
         let is_named = self.kind(self.field(function, "function-name")?) != "nil";
         let is_one_form = !is_named && origin.is_none() && self.typed_form(text).is_some();
-        Some(Chart { code, written, origin, heading, is_named, is_one_form, stops: OnceCell::new() })
+        Some(Chart { code, written, origin, heading, merged, is_named, is_one_form, stops: OnceCell::new() })
     }
 
     /// A goal may take several steps, and one of them may evaluate its text as a form. It starts at the first.

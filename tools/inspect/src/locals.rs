@@ -87,6 +87,13 @@ impl View<'_> {
         self.name_of(frame.function).is_some_and(|name| self.has_flag(name, "flag-exported"))
     }
 
+    /// Whether the resolver made the frame's function, to put off a call of a name that was not defined.
+    pub fn is_put_off(&self, frame: Frame) -> bool {
+        let text = self.function_of(frame.function).and_then(|function| self.field(function, "function-text"));
+        let name = text.and_then(|text| Some(self.cons(self.cells(text).nth(1)?.car)?.car));
+        name.is_some_and(|name| self.is_named(name, "%late") || self.is_named(name, "%late-goal"))
+    }
+
     /// Whether the word is a logic variable that has no value.
     pub fn is_unbound(&self, word: Word) -> bool {
         self.kind(self.dereference(word)) == "variable"
