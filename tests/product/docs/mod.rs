@@ -1,5 +1,6 @@
 //! The manual says what the product does.
 
+mod course;
 mod examples;
 mod links;
 mod reference;

@@ -13,13 +13,18 @@ use crate::boot::{self, BuiltIn};
 use crate::failure::{Failure, print};
 use crate::options::Options;
 
+const COURSE: &str = "docs/course/README.md";
+
 pub fn source(folder: &Path, built_in: &BuiltIn<'_>, others: &[(String, &str)]) -> Result<(), Failure> {
     let image = boot::saved_image(None, built_in)?;
     let (microcode, tao) = (folder.join("microcode"), folder.join("tao"));
     let order: String = image.microcode().files().iter().map(|file| format!("{}\n", file.name())).collect();
     let files = image.microcode().files().iter().map(|file| (file.name(), file.text()));
     let files = files.chain([(ORDER_FILE, order.as_str())]).map(|(path, text)| (microcode.join(path), text));
-    let files = files.chain(others.iter().map(|(path, text)| (folder.join(path), *text)));
+    // The folder may be a project with a README and a licence of its own, which then stay.
+    let is_wanted = |path: &str| path.contains('/') || folder.join(path).symlink_metadata().is_err();
+    let files =
+        files.chain(others.iter().filter(|(path, _)| is_wanted(path)).map(|(path, text)| (folder.join(path), *text)));
     let files: Vec<(PathBuf, &str)> =
         files.chain(built_in.tao.iter().map(|(path, text)| (tao.join(path), *text))).collect();
     if let Some((path, _)) = files.iter().find(|(path, _)| path.symlink_metadata().is_ok()) {
@@ -29,7 +34,12 @@ pub fn source(folder: &Path, built_in: &BuiltIn<'_>, others: &[(String, &str)]) 
         write_new(path, text).map_err(Failure::io("write", path))?;
     }
     let (microcode, tao) = (microcode.display(), tao.display());
-    print(io::stdout(), &format!("Wrote {microcode} and {tao}. Edit them, and boot with --tao {}.\n", folder.display()))
+    let mut report = format!("Wrote {microcode} and {tao}. Edit them, and boot with --tao {}.\n", folder.display());
+    if others.iter().any(|(path, _)| path == COURSE) {
+        let (docs, course) = (folder.join("docs"), folder.join(COURSE));
+        report += &format!("The manual is in {}, and a course starts at {}.\n", docs.display(), course.display());
+    }
+    print(io::stdout(), &report)
 }
 
 fn write_new(path: &Path, text: &str) -> io::Result<()> {

@@ -60,7 +60,7 @@ pub enum Command {
     },
     /// Write out the source of the built-in microcode and of TAO
     Source {
-        /// Where to make the folders microcode and tao; nothing is overwritten
+        /// Where to make the folders microcode, tao and docs; nothing is overwritten
         #[arg(value_name = "FOLDER", value_hint = ValueHint::DirPath)]
         folder: PathBuf,
     },

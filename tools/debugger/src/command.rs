@@ -161,7 +161,7 @@ impl Session {
 }
 
 /// Up to the first `;` that is not between double quotes, or inside the parentheses of a form or goal.
-fn without_comment(line: &str) -> &str {
+pub(crate) fn without_comment(line: &str) -> &str {
     let (mut is_quoted, mut is_escaped, mut depth) = (false, false, 0);
     let has_form = line.contains(')');
     let end = line.find(|character| {

@@ -6,11 +6,13 @@ use std::path::Path;
 use elis_emulator::{Answer, Cycles};
 use elis_text::Encoding;
 
+use crate::command::without_comment;
 use crate::error::Error;
 use crate::reason::{Reason, Status};
 use crate::session::Session;
 
 const MOST_MEGABYTES: u64 = 16;
+const LONGEST_REMARK: usize = 200;
 /// How often a run listens for Ctrl-C.
 const SLICE: Cycles = Cycles(1 << 18);
 
@@ -39,13 +41,20 @@ pub fn run_script(session: &mut Session, path: &Path, encoding: Option<Encoding>
     };
     for (number, line) in (1..).zip(script.lines()) {
         let text = carry_out(session, line, &mut was_interrupted);
-        let text = text.map_err(|error| Error::new(format!("{name}:{number}: {error}")))?;
+        let text = text.map_err(|error| Error::new(format!("{name}:{number}: {error}{}", remark(line))))?;
         if !say(session, &text)? || session.has_quit || session.reason == Reason::OutputClosed {
             break;
         }
     }
     session.close_trace()?;
     Ok(if was_interrupted { Ending::Interrupted } else { Ending::Finished })
+}
+
+/// A line's comment, to stand under its error. That is how a script which marks an exercise says what it wanted.
+fn remark(line: &str) -> String {
+    let comment = line[without_comment(line).len()..].trim_start_matches(';').trim();
+    let shown: String = comment.chars().take(LONGEST_REMARK).collect();
+    if shown.is_empty() { shown } else { format!("\n  {}", elis_text::plain(&shown)) }
 }
 
 fn carry_out(session: &mut Session, line: &str, was_interrupted: &mut bool) -> Result<String, Error> {

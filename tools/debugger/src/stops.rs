@@ -11,6 +11,7 @@ use crate::line::Line;
 use crate::place;
 use crate::session::Session;
 
+const COMPARISONS: [&str; 8] = ["eq", "eql", "equal", "=", "<", "<=", ">", ">="];
 const EVENTS: [(&str, Event); 3] = [("fail", Event::Backtrack), ("gc", Event::Collection), ("error", Event::Error)];
 
 fn undeclared(what: &str) -> Error {
@@ -98,7 +99,17 @@ impl Session {
             _ => condition.subjects().flat_map(|subject| self.subject_lines(subject)).collect(),
         };
         let found = if found.is_empty() { String::new() } else { format!(", where {}", found.join(", ")) };
-        Err(Error::new(format!("expected {}, which is false{found}", quoted(text))))
+        let sides = self.sides(text).unwrap_or_default();
+        Err(Error::new(format!("expected {}, which is false{found}{sides}", quoted(text))))
+    }
+
+    /// The two values that a test in Lisp compares, if that is what it does, as the end of a message.
+    fn sides(&self, text: &str) -> Option<String> {
+        let (_, operands) = text.strip_prefix('(').map(first_word).filter(|(name, _)| COMPARISONS.contains(name))?;
+        let frame = self.frame().map(|(_, frame)| frame);
+        let values = self.lens.evaluator.show(&self.view(), frame, &format!("(values {operands}")).ok()?;
+        let [one, other] = Vec::from_iter(values.lines()).try_into().ok()?;
+        Some(format!(": it compares {} with {}", quoted(one), quoted(other)))
     }
 }
 
