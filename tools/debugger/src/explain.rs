@@ -302,10 +302,11 @@ impl Teller<'_> {
 
     // ---- Names and values ----
 
-    /// The collector has names of its own for the registers that it borrows, and declares them last.
+    /// The collector has names of its own for the registers that it borrows, which start with `gc-`.
     fn register(&self, register: Register) -> String {
         let borrowed = self.view.phase().is_some_and(|phase| !matches!(phase, "start" | "finish"));
-        let names = self.symbols.registers().filter(|&(_, other)| borrowed && other == register);
+        let names =
+            self.symbols.registers().filter(|&(name, it)| borrowed && it == register && name.starts_with("gc-"));
         names.last().map_or_else(|| self.symbols.register_name(register), |(name, _)| name.to_owned())
     }
 

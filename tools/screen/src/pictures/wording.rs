@@ -75,10 +75,11 @@ pub(super) fn port(cycle: &Cycle, latency: Cycles) -> Option<(Port, u64)> {
 }
 
 impl Scene<'_> {
-    /// The collector has names of its own for the registers that it borrows, and declares them last.
+    /// The collector has names of its own for the registers that it borrows, which start with `gc-`.
     pub fn register(&self, register: Register) -> String {
         let borrowed = self.phase.is_some_and(|phase| phase.has_registers());
-        let names = self.symbols.registers().filter(|&(_, other)| borrowed && other == register);
+        let names =
+            self.symbols.registers().filter(|&(name, it)| borrowed && it == register && name.starts_with("gc-"));
         names.last().map_or_else(|| self.symbols.register_name(register), |(name, _)| name.to_owned())
     }
 
