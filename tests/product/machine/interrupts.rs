@@ -39,6 +39,8 @@ impl Listener {
         let image = Image::read(elis_roms::IMAGE).expect("a whole image");
         let (machine, microcode) = (image.boot(cells).expect("the image fits"), image.microcode().clone());
         let mut listener = Listener { machine, microcode, engine: Fast::new(), host: keyboard(), echo: None };
+        // A break level needs this library, which would otherwise arrive anew in each copy.
+        listener.type_in("(require 'positions)");
         listener.type_in(definitions);
         assert!(listener.run(20 * PATIENCE));
         assert_eq!(listener.host.console.errors(), "");

@@ -8,7 +8,7 @@ fn debug(form: &str, script: impl AsRef<[u8]>) -> Elis {
     Elis::new().file("script", script).args(["debug", "--script", "script"]).forms(&[form])
 }
 
-fn cycles(outcome: &Outcome) -> Vec<u64> {
+pub fn cycles(outcome: &Outcome) -> Vec<u64> {
     let stops = outcome.stdout.lines().filter_map(|line| line.strip_prefix("cycle "));
     stops.filter_map(|rest| rest.split(' ').next()?.parse().ok()).collect()
 }

@@ -71,7 +71,10 @@ fn a_variable_is_seen_only_in_its_scope() {
     assert_shows(&outcome, &["\nb = 1\na = 2\n", "nope is undefined", "0: (f a=0) at (nope a b)  f.tao:4"]);
     // A line's first form is the call, and not the one in the function that it is given.
     let outcome = shapes("(counter 5)", "break shapes.tao:15\nc\nform 2\nover\nform\nlocals\nprint count\nc");
-    assert_shows(&outcome, &["breakpoint 1", "count = 6\nx = 2\n", "count = 6\ncount = ", "returned (6 8)"]);
+    assert_shows(
+        &outcome,
+        &["breakpoint 1", "count = 6\nx = 2\n", "count = 6  [the program's variable]\ncount = ", "returned (6 8)"],
+    );
 }
 
 #[test]
@@ -118,6 +121,27 @@ fn prolog_is_stepped_and_evaluated_as_prolog() {
     assert_shows(&outcome, &[&stop[..], &rest].concat());
     assert!(!outcome.stdout.contains("#(") && !outcome.stdout.contains("%greater"), "{}", outcome.stdout);
     assert_shows(&debug("lists.pl", LISTS, "?- bad(1).", "c\nlocals"), &["error: ", "lists.pl:5", "Y = 0"]);
+}
+
+#[test]
+fn a_goal_that_holds_others_starts_once_and_is_stepped_over_whole() {
+    let program = "n(1). n(2).\nt(L) :-\n \\+ (n(Y), Y > 2),\n catch(n(_), _, true),\n findall(X, n(X), L).";
+    let outcome = debug("t.pl", program, "?- t(L).", "break t.pl:3\nc\nover\nover\nover\nrc\nf\nf\nf");
+    let over =
+        ["Y > 2) succeeded\n  starting catch(", "true) succeeded\n  starting findall(", "succeeded: L = [1,2]\n"];
+    assert_shows(&outcome, &[&over[..], &["breakpoint 1", "starting n(Y)", "starting Y > 2"]].concat());
+    let cycles = super::debugger::cycles(&outcome);
+    assert!(cycles.array_windows().all(|[one, next]| one.abs_diff(*next) > 1), "{cycles:?}");
+}
+
+#[test]
+fn out_ends_at_the_call_and_an_error_in_a_tail_call_at_its_start() {
+    let program = "(defun one () (list 1))\n(defun f (value)\n (let* ((a 0)\n (b (one)))\n (/ value a)))";
+    let outcome = debug("f.tao", program, "(f 4)", "break f.tao:1\nc\nout\nlocals\ndelete\nc\nlocals\nc");
+    let error = "error: /: division by zero, of 4\n  f.tao:5  (/ value a)))\nvalue = 4\na = 0\nb = (1)\n";
+    assert_shows(&outcome, &["(one) => (1)\n  f.tao:4  (b (one)))\nvalue = 4\na = 0\n", error, "status 1"]);
+    let outcome = debug("f.tao", program, "(f 4)", "form\nexpect value = 4");
+    outcome.status(1).stderr_has(&["`value` is a variable here"]);
 }
 
 #[test]

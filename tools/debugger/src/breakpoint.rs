@@ -194,7 +194,12 @@ impl Breakpoints {
     fn is_due(&self, breakpoint: &Breakpoint, program: &Program, lens: &Lens, machine: &Machine) -> bool {
         let view = program.layout().view(machine);
         let frame = || view.frames().find(|&frame| view.moment() == Some(Moment::Enter) || view.is_programs(frame));
-        let holds = |it: &Condition| it.holds(machine, |text| lens.evaluator.test(&view, frame(), text));
+        let holds = |condition: &Condition| {
+            if let (Trigger::Line(_), Some((_, text))) = (&breakpoint.trigger, breakpoint.text.rsplit_once(" if ")) {
+                condition.check_names(text, || frame().map_or(Vec::new(), |frame| view.locals(frame)))?;
+            }
+            condition.holds(machine, |text| lens.evaluator.test(&view, frame(), text))
+        };
         let outcome = breakpoint.condition.as_ref().map_or(Ok(true), holds);
         let is_due = outcome != Ok(false);
         if is_due {

@@ -5,8 +5,9 @@ use std::cmp::Ordering::{self, Equal, Greater, Less};
 
 use elis_assembler::Symbols;
 use elis_emulator::{Machine, Tag};
+use elis_inspect::Local;
 
-use crate::error::Error;
+use crate::error::{Error, quoted};
 use crate::expression::{Expression, Parser};
 
 const ORDERS: [(&str, &[Ordering]); 4] =
@@ -68,6 +69,17 @@ impl Condition {
             Condition::Machine(rows) => Ok(rows.iter().any(|row| row.iter().all(passes))),
             Condition::Program(text) => evaluate(text),
         }
+    }
+
+    /// Refuses a test of the machine, written as `text`, that may have been meant for one of these variables.
+    pub fn check_names(&self, text: &str, locals: impl FnOnce() -> Vec<Local>) -> Result<(), Error> {
+        let Condition::Machine(_) = self else { return Ok(()) };
+        let words: Vec<&str> = text.split(|it: char| it.is_whitespace() || "[]+=<>!".contains(it)).collect();
+        let Some(Local { name, .. }) = locals().into_iter().find(|local| words.contains(&local.name.as_str())) else {
+            return Ok(());
+        };
+        let advice = format!("test the variable in Lisp, as in (eql {name} 3), or give the register's hardware name");
+        Err(Error::new(format!("{} is a variable here, and a name of the machine's too: {advice}", quoted(&name))))
     }
 
     /// What stands on the left of each of its comparisons.

@@ -52,7 +52,8 @@ impl Evaluator {
                 "nothing can be evaluated while the collector runs; `form` goes on to the next form",
             ));
         }
-        let lacking = || Error::new("this machine's image cannot evaluate for the debugger");
+        let lacking =
+            || Error::new("nothing here can evaluate: the microcode is bare, or the image is the first release's");
         let entry = self.entry.get_or_init(|| view.system_symbol(ENTRY)).ok_or_else(lacking)?;
         let locals = frame.map_or(Vec::new(), |frame| view.locals(frame));
         let variables: Vec<Word> = locals.iter().flat_map(|local| [local.symbol, local.value]).collect();

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use elis_emulator::Cycles;
 use elis_inspect::{Frame, Local};
 
 use crate::error::{Error, quoted};
@@ -34,6 +35,8 @@ pub(crate) struct Lens {
     pub settled: Vec<(usize, usize)>,
     /// That of the stop which the command under way is making for.
     pub coming: Option<Finding>,
+    /// Where the last error that nothing handles was shown, and the cycle by which it was known.
+    pub last_error: Option<(Cycles, Cycles)>,
     /// The latest steps forward, for their reverses to undo.
     pub trail: Vec<Footstep>,
 }
@@ -47,7 +50,7 @@ impl Lens {
 
     /// The machine has been changed, so what lies at an address in later cycles is not known.
     pub fn forget_future(&mut self) {
-        (self.charts, self.trail) = Default::default();
+        (self.charts, self.trail, self.last_error) = Default::default();
     }
 }
 
@@ -77,7 +80,6 @@ impl Session {
     /// program's newest, or one of the system's that was asked for by a breakpoint or a step.
     pub fn frame(&self) -> Option<(usize, Frame)> {
         let (view, mut frames) = (self.view(), self.frames().enumerate());
-        let is_asked_for = matches!(self.reason, Reason::Form(_)) || self.is_at_call() || self.lens.shows_system;
         let chart = |frame: Frame| self.lens.charts.of(&view, frame.function);
         let is_running = |&(_, frame): &_| chart(frame).is_some_and(|it| view.running_node(frame, &it).is_some());
         match (self.lens.chosen, self.lens.finding.position) {
@@ -85,10 +87,21 @@ impl Session {
             (None, Some((address, ..))) => frames.find(|(_, frame)| frame.address == address),
             // A call with the wrong arguments has a frame, and the fault is its caller's.
             _ if self.lens.finding.is_error => frames.take(FRAMES_AT_FAULT).find(is_running),
-            _ if is_asked_for => frames.next(),
+            _ if self.wants_system() => frames.next(),
             _ => frames.find(|&(_, frame)| view.is_programs(frame)),
         }
         .or_else(|| self.frames().enumerate().next())
+    }
+
+    fn wants_system(&self) -> bool {
+        matches!(self.reason, Reason::Form(_)) || self.is_at_call() || self.lens.shows_system
+    }
+
+    /// The chosen frame, unless it is the system's and was chosen only for want of another.
+    pub(crate) fn wanted_frame(&self) -> Option<Frame> {
+        let is_wanted =
+            |&frame: &Frame| self.lens.chosen.is_some() || self.wants_system() || self.view().is_programs(frame);
+        self.frame().map(|(_, frame)| frame).filter(is_wanted)
     }
 
     pub(crate) fn is_at_call(&self) -> bool {
@@ -157,7 +170,7 @@ impl Session {
 
     /// The place of the chosen frame, and that line of its file.
     pub(crate) fn place_report(&self) -> Option<String> {
-        let listing = self.loading().or_else(|| self.listing(self.frame()?.1))?;
+        let listing = self.loading().or_else(|| self.listing(self.wanted_frame()?))?;
         let line = listing.text.as_ref().and_then(|text| text.lines().nth(listing.line - 1)).unwrap_or_default();
         Some(format!("{}:{}  {}", clipped(&listing.file), listing.line, clipped(line.trim())).trim_end().into())
     }

@@ -88,6 +88,9 @@ impl Session {
 
     /// Refuses a line at which it is certain that nothing will stop.
     pub(crate) fn check_line(&self, line: &Line) -> Result<(), Error> {
+        if [".ghc", ".reps"].iter().any(|extension| line.file.to_lowercase().ends_with(extension)) {
+            return Err(Error::new("only Lisp, relations and Prolog can be stopped at a line"));
+        }
         let view = self.view();
         let own = view.definitions().filter(|(_, path, first)| *path == line.file && *first <= line.number);
         let own: Vec<_> = own.map(|(function, _, first)| (first, function)).collect();

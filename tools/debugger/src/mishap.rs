@@ -1,13 +1,14 @@
 //! Where an error happened, and which goal failed. The stack no longer says, so the past is asked.
 
-use elis_emulator::Cycles;
 use elis_inspect::{Event, Frame, Link, Moment};
 
 use crate::open::verdict;
-use crate::past::Nodes;
+use crate::past::{Nodes, Sighting};
 use crate::session::Session;
 use crate::stepping::Finding;
 
+/// The word that runs when nothing handles an error, with the stack still whole and the fault its frame's variable.
+pub(crate) const UNHANDLED: &str = "unhandled.body";
 /// How many of the system's frames may lie between an error and the program's.
 const HANDLING_DEPTH: usize = 200;
 const FRAMES_SETTLED: usize = 40;
@@ -16,21 +17,40 @@ const NEAR: u64 = 1 << 19;
 const FAR: u64 = 1 << 22;
 
 impl Session {
-    /// The machine has just signalled that nothing handles an error. Unless the command set off from within that
-    /// error's handling, at `set_off`, this goes back to the trap if there was one, and says what the error is.
-    pub(crate) fn find_error(&mut self, set_off: Cycles) -> Option<Finding> {
-        let (view, known_by) = (self.view(), Some(self.machine.cycles()));
-        let handling = view.frames().take(HANDLING_DEPTH).take_while(|&frame| !view.is_programs(frame));
-        let links: Vec<Link> = handling.filter_map(|frame| view.frame_link(frame)).collect();
-        let message = self.lens.evaluator.message(&view, view.running_frame()?);
-        let trap =
-            self.look_back(FAR, |it| it.moment == Moment::Trap && it.link.is_some_and(|link| links.contains(&link)));
-        if let Some(trap) = trap {
-            (trap.cycle > set_off).then_some(())?;
-            self.history.seek(&mut self.machine, trap.cycle);
+    /// The machine is at [`UNHANDLED`]. Unless the command set off from within that error's handling, this goes back to
+    /// where it happened, and says what it is.
+    pub(crate) fn find_error(&mut self) -> Option<Finding> {
+        let (view, now) = (self.view(), self.machine.cycles());
+        if self.lens.last_error.is_some_and(|(place, known_by)| known_by == now && self.set_off >= place) {
+            return None;
         }
+        let handling = view.frames().take(HANDLING_DEPTH).take_while(|&frame| !view.is_programs(frame));
+        let handling: Vec<Frame> = handling.collect();
+        let links: Vec<Link> = handling.iter().filter_map(|&frame| view.frame_link(frame)).collect();
+        let message = self.lens.evaluator.message(&view, view.running_frame()?);
+
+        // A function of the library's may have taken the place of the one at fault, which then exists only in the past.
+        let frames: Vec<u32> = handling.iter().filter_map(|frame| view.virtual_address(frame.address)).collect();
+        let (mut left, process) = (Vec::new(), view.levels().process);
+        let is_trap = |it: &Sighting| it.moment == Moment::Trap && it.link.is_some_and(|link| links.contains(&link));
+        let trap = self.look_back(FAR, is_trap).map(|it| it.cycle);
+        let call = self.look_back(FAR, |it| {
+            let is_own = it.levels.process == process && !left.contains(&it.levels.fp);
+            if is_own && it.moment == Moment::Leave && frames.contains(&it.levels.fp) {
+                left.push(it.levels.fp);
+            }
+            let is_tail = it.link == Some(Link::Tail) && frames.contains(&it.levels.fp);
+            is_own && it.start.is_some() && (is_tail || frames.last().is_none_or(|&oldest| it.levels.fp < oldest))
+        });
+        let tail = call.filter(|it| frames.contains(&it.levels.fp));
+        if self.lens.finding.is_error && self.lens.finding.is_breakpoints || trap.is_some_and(|it| it <= self.set_off) {
+            return None;
+        }
+        let place = tail.map(|it| it.cycle).or(trap).unwrap_or(now);
+        self.history.seek(&mut self.machine, place);
+        self.lens.last_error = Some((place, now));
         let words = message.map_or("an uncaught error".into(), |message| format!("error: {message}"));
-        Some(Finding { words: Some(words), is_error: true, known_by, ..Finding::default() })
+        Some(Finding { words: Some(words), is_error: true, known_by: Some(now), ..Finding::default() })
     }
 
     /// For each of the newest frames that the stack leaves in doubt, the one of its possible forms that started last.
@@ -71,7 +91,7 @@ impl Session {
     fn failed_goal(&mut self) -> Option<Finding> {
         let (now, has_alternative) = (self.view().levels(), self.view().has_alternative());
         // Unless a head has just failed, it is the frame's own last step; those of a hinge in it lay higher up.
-        let (mut is_last, mut head) = (true, None);
+        let (mut is_last, mut head, mut is_first_try) = (true, None, true);
         let step = self.look_back(FAR, |it| {
             if it.levels.process != now.process {
                 return false;
@@ -79,6 +99,7 @@ impl Session {
             if std::mem::take(&mut is_last) && matches!(it.moment, Moment::Relation | Moment::Try) {
                 head = Some((it.cycle, it.moment));
             }
+            is_first_try &= it.moment != Moment::Fail || it.levels.fp == now.fp;
             it.moment == Moment::Step && (head.is_some() || it.levels.fp == now.fp && it.levels.sp <= now.sp)
         })?;
         // A head may have bound some of the goal's variables since.
@@ -95,7 +116,9 @@ impl Session {
             (None, Some(_)) => verdict(&then, frame, &then.form()?, "failed", then.locals(frame)),
             (None, None) => format!("inside {}", view.source(caller?, usize::MAX / 2)?.form?),
         };
-        let node = node.or(step.written().filter(|_| matches!(head, Some((_, Moment::Relation)))).map(|it| it.1));
+        // The goal's own frame has gone if it was a last one and a clause has been tried.
+        let is_calling = head.is_some_and(|(_, moment)| moment == Moment::Relation || step.levels.fp != now.fp);
+        let node = node.or(step.written().filter(|_| is_calling && is_first_try && !has_alternative).map(|it| it.1));
         let frame = view.frames().take(2).find(|frame| view.virtual_address(frame.address) == Some(step.levels.fp));
         let position = frame.zip(node).map(|(frame, node)| (frame.address, node, false));
         Some(Finding { words: Some(words), position, ..Finding::default() })

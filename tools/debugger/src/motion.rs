@@ -1,9 +1,10 @@
 //! Moving the machine, a slice at a time.
 
 use elis_emulator::{AddressSet, Cycle, Cycles, Engine, Machine, Step, Stop};
-use elis_host::signal::{ERROR_IS_UNHANDLED, FORM_BEGINS, FORM_IS_OVER};
+use elis_host::signal::{FORM_BEGINS, FORM_IS_OVER};
 
 use crate::goal::{Form, Goal};
+use crate::mishap::UNHANDLED;
 use crate::place;
 use crate::reason::{Reason, Status};
 use crate::report::result;
@@ -124,7 +125,9 @@ impl Session {
         let mut watched = self.watched();
         let now = self.machine.cycles();
         let forms: Vec<Form> = self.forms.iter().copied().filter(|form| form.is_open(now)).collect();
-        let ends = forms.iter().map(Form::link).chain(self.history.patched());
+        // An error that comes before the form of `-e` means that the files did not load.
+        let unhandled = self.microcode().symbols().label(UNHANDLED).filter(|_| !matches!(goal, Goal::Announcement));
+        let ends = forms.iter().map(Form::link).chain(self.history.patched()).chain(unhandled);
         goal.watched(&self.program, &self.machine).into_iter().chain(ends).for_each(|word| watched.insert(word));
 
         let slice = match self.trace {
@@ -134,7 +137,7 @@ impl Session {
         let end = if let Goal::Cycle(end) = goal { end } else { Cycles::MAX };
         let Session { machine, program, history, breakpoints, trace, lens, .. } = self;
         let engine: &mut dyn Engine = if trace.is_some() { &mut Step } else { &mut *self.engine };
-        let mut reason = None;
+        let (mut reason, mut is_error) = (None, false);
         let observer = |machine: &Machine, cycle: Option<&Cycle>| {
             let is_lost = trace.as_mut().zip(cycle).is_some_and(|(trace, cycle)| !trace.record(cycle, machine));
             if cycle.is_some_and(Cycle::is_stall) {
@@ -152,7 +155,8 @@ impl Session {
                 (reason, None) => reason,
             };
             let has_turned = matches!(&mut goal, Goal::Source(stepper) if stepper.has_turned);
-            is_lost || has_turned || reason.is_some()
+            is_error = Some(machine.address()) == unhandled;
+            is_lost || has_turned || is_error || reason.is_some()
         };
         let stop = history.run(machine, engine, (now + slice).min(end).min(self.limit), &watched, observer);
 
@@ -160,11 +164,7 @@ impl Session {
         if stop == Stop::Signal(FORM_BEGINS) && !matches!(goal, Goal::Cycle(_) | Goal::Over) {
             goal = Goal::Entry;
         }
-        // An error that comes before the form of `-e` means that the files did not load.
-        if stop == Stop::Signal(ERROR_IS_UNHANDLED)
-            && !matches!(goal, Goal::Announcement)
-            && let Some(finding) = self.find_error(self.set_off)
-        {
+        if is_error && let Some(finding) = self.find_error() {
             (self.lens.coming, reason) = (Some(finding), Some(Reason::Arrived));
         }
         if let Goal::Source(stepper) = &mut goal {

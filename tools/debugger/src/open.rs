@@ -14,6 +14,7 @@ use crate::start::{Charts, Start};
 
 /// How far under the frame that fails that of a goal is sought.
 const FAILING_DEPTH: usize = 10_000;
+const TITLE_WIDTH: usize = 72;
 
 /// For [`View::knowing`]: a frame's address, its node, and whether that is finished.
 pub(crate) type Position = (usize, usize, bool);
@@ -25,6 +26,8 @@ pub(crate) struct Open {
     /// Its frame's virtual address.
     frame: u32,
     written: Option<(Rc<Chart>, usize)>,
+    /// The frame under its own and the node that waits there, for when it ends by leaving its frame.
+    caller: Option<(u32, usize)>,
     /// Whether a tail call or a last goal has taken the frame over.
     is_replaced: bool,
     /// Whether it had begun before the step did.
@@ -80,8 +83,18 @@ impl Pursuit {
 
 impl Open {
     fn new(view: &View<'_>, frame: Frame, title: String, end: End) -> Option<Open> {
+        let calling = |caller: Frame| {
+            let node = view.running_node(caller, &view.chart(caller.function)?)?;
+            Some((view.virtual_address(caller.address)?, node))
+        };
+        let older = view.frames().skip_while(|other| other.address != frame.address).nth(1);
+        let caller = older.filter(|_| matches!(end, End::Leave)).and_then(calling);
+        let title = match title.char_indices().nth(TITLE_WIDTH) {
+            Some((end, _)) => format!("{}...", &title[..end]),
+            None => title,
+        };
         let (process, frame) = (view.levels().process, view.virtual_address(frame.address)?);
-        Some(Open { title, process, frame, written: None, is_replaced: false, gives_way: false, end })
+        Some(Open { title, process, frame, caller, written: None, is_replaced: false, gives_way: false, end })
     }
 
     fn by_link(link: Link) -> End {
@@ -115,6 +128,8 @@ impl Open {
         let chart = charts.of(view, frame.function)?;
         let node = view.running_node(frame, &chart)?;
         let end = if chart.is_goal(node) {
+            // Between a goal's steps, its choice points cannot be told from older ones.
+            (view.frames().next() != Some(frame) || view.moment() != Some(Moment::Step)).then_some(())?;
             let callee = view.frames().take_while(|&other| other != frame).last().filter(|&it| view.is_clause(it));
             let choice = callee.and_then(|callee| view.clause_levels(callee)).map(|(_, choice)| choice);
             End::Goal(Pursuit { step: Some(node), ..Pursuit::new(view, frame, choice.unwrap_or(view.levels().choice)) })
@@ -196,12 +211,14 @@ impl Open {
                 return Some(Ending::Goal(!view.has_nil()));
             }
             (End::Goal(goal), Some(Moment::Step)) if is_own => {
-                goal.is_branching = view.is_branching();
                 let Some((_, own)) = self.written else { return Some(Ending::Goal(true)) };
                 let chart = charts.of(view, view.running_frame()?.function)?;
                 let step = chart.node(view.starting()?).filter(|&step| chart.around(step).any(|it| it == own));
                 let Some(step) = step else { return Some(Ending::Goal(true)) };
-                goal.step = Some(step).filter(|&step| chart.start_of(step) == Some(own)).or(goal.step);
+                goal.is_branching = view.is_branching() && chart.start_of(step) == Some(own);
+                goal.step = Some(step)
+                    .filter(|&step| chart.start_of(step) == Some(own) && chart.is_beside(step, own))
+                    .or(goal.step);
             }
             (End::Goal(_), Some(Moment::Succeed)) if is_own && !self.is_replaced => return Some(Ending::Goal(true)),
             (End::Goal(goal), Some(Moment::Relation)) if is_own && !self.is_replaced && view.is_last_call() => {
@@ -223,11 +240,11 @@ impl Open {
 
     /// Where it stands in its frame, if that is still there.
     pub fn position(&self, view: &View<'_>, is_finished: bool) -> Option<Position> {
-        let (_, node) = self.written.as_ref().filter(|_| !self.is_replaced)?;
-        let frame =
-            view.frames().take(FAILING_DEPTH).find(|frame| view.virtual_address(frame.address) == Some(self.frame))?;
+        let own = self.written.as_ref().filter(|_| !self.is_replaced).map(|&(_, node)| (self.frame, node));
+        let (address, node) = own.or(self.caller)?;
+        let frame = view.frames().take(FAILING_DEPTH).find(|it| view.virtual_address(it.address) == Some(address))?;
         let step = if let End::Goal(goal) = &self.end { goal.step.filter(|_| is_finished) } else { None };
-        Some((frame.address, step.unwrap_or(*node), is_finished))
+        Some((frame.address, step.unwrap_or(node), is_finished))
     }
 
     /// The words for a goal's end.

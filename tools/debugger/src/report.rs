@@ -104,7 +104,7 @@ impl Session {
             _ => vec![self.word_line(text, value.word()?)],
         };
         // A variable may well be called `count`, as a register is.
-        Ok(self.variable(text).into_iter().chain(lines).collect())
+        Ok(self.variable(text).map(|line| line + "  [the program's variable]").into_iter().chain(lines).collect())
     }
 
     /// What a comparison found on its left.
@@ -125,7 +125,9 @@ impl Session {
         let (locals, folded) = (view.locals(frame), name.to_lowercase());
         let local = [name, &folded].into_iter().find_map(|name| locals.iter().find(|local| local.name == name));
         let argument = || view.call(frame).arguments?.into_iter().find(|it| !name.is_empty() && it.name == name);
-        local.map(|local| self.local_line(frame, local, PRINT_WIDTH)).or_else(|| Some(argument()?.to_string()))
+        let to_come = || view.has_logic_variable(frame, name).then(|| format!("{name} has no value yet"));
+        let line = local.map(|local| self.local_line(frame, local, PRINT_WIDTH));
+        line.or_else(|| Some(argument()?.to_string())).or_else(to_come)
     }
 
     /// The error for a name, in a frame that has variables.

@@ -15,7 +15,7 @@ const COMPARISONS: [&str; 8] = ["eq", "eql", "equal", "=", "<", "<=", ">", ">="]
 const EVENTS: [(&str, Event); 3] = [("fail", Event::Backtrack), ("gc", Event::Collection), ("error", Event::Error)];
 
 fn undeclared(what: &str) -> Error {
-    Error::new(format!("this microcode has no `record event` for {what}"))
+    Error::new(format!("this microcode has no `record event` for {what}; bare microcode has no Lisp to follow"))
 }
 
 impl Session {
@@ -91,6 +91,7 @@ impl Session {
         let (view, frame) = (self.view(), self.frame().map(|(_, frame)| frame));
         let is_prolog = frame.is_some_and(|frame| view.is_prolog(frame));
         let condition = Condition::parse(self.microcode().symbols(), text, is_prolog || !text.contains(' '))?;
+        condition.check_names(text, || self.wanted_frame().map_or(Vec::new(), |frame| view.locals(frame)))?;
         if condition.holds(&self.machine, |text| self.lens.evaluator.test(&view, frame, text))? {
             return Ok(format!("as expected: {}", elis_text::plain(text)));
         }

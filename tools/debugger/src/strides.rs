@@ -43,11 +43,13 @@ impl Session {
 
     pub(crate) fn stride(&self, stride: Stride, count: u64) -> Result<Motion, Error> {
         let (view, charts, sight) = (self.view(), &self.lens.charts, self.sight());
+        let outside =
+            || Error::new("the program has no frame here to step out of; `frame N` chooses one of the system's");
         let stepper = match stride {
             Stride::Form if count == 0 => return Ok(Motion::Travel(self.machine.cycles(), self.reason.clone())),
             Stride::Form => Stepper::forms(count, charts, sight),
             Stride::Over => Stepper::over(&view, self.frame().map(|(_, frame)| frame), charts, sight),
-            Stride::Out => Stepper::out(&view, self.chosen_frame()?.1, charts, sight)
+            Stride::Out => Stepper::out(&view, self.wanted_frame().ok_or_else(outside)?, charts, sight)
                 .ok_or_else(|| Error::new("the frame is being moved; `form` goes on to the next form"))?,
         };
         Ok(Motion::Forward(Goal::Source(Box::new(stepper))))
@@ -83,6 +85,9 @@ impl Session {
             let Some((reason, finding)) = told else { return Ok(self.back_to_start(cycle)) };
             self.lens.coming = Some(finding);
             return Ok(Motion::Travel(cycle, reason));
+        }
+        if self.forms.iter().any(|form| form.start == cycle.0) {
+            return Ok(Motion::Travel(cycle, Reason::FormBegins));
         }
         let (view, charts, sight) = (self.view(), &self.lens.charts, self.sight());
         let quarry = match stride {

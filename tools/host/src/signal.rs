@@ -7,13 +7,7 @@ pub const FORM_BEGINS: u32 = 1;
 pub const FORM_IS_OVER: u32 = 2;
 /// The next line that the listener reads begins a form.
 pub const FORM_WANTED: u32 = 3;
-/// Nothing handles the error whose fault is the running function's first argument. The stack is still whole.
-pub const ERROR_IS_UNHANDLED: u32 = 4;
 
 /// Each under the name that TAO knows it by, after `%signal-`.
-pub const NAMED: &[(&str, u32)] = &[
-    ("form-begins", FORM_BEGINS),
-    ("form-is-over", FORM_IS_OVER),
-    ("form-wanted", FORM_WANTED),
-    ("error-is-unhandled", ERROR_IS_UNHANDLED),
-];
+pub const NAMED: &[(&str, u32)] =
+    &[("form-begins", FORM_BEGINS), ("form-is-over", FORM_IS_OVER), ("form-wanted", FORM_WANTED)];

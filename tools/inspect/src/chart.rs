@@ -6,7 +6,6 @@ use std::collections::{HashMap, HashSet};
 use elis_emulator::Word;
 
 use crate::code::Code;
-use crate::events::Point;
 use crate::model::Frame;
 use crate::origin::{Origin, Spot};
 use crate::position::Position;
@@ -14,6 +13,8 @@ use crate::view::View;
 
 /// The most entries that are read of a function's map from code to text, of its notes, and of its text's cells.
 pub(crate) const ENTRY_LIMIT: usize = 100_000;
+/// How many steps may lie between two of one goal.
+const STEP_LIMIT: usize = 200;
 
 #[derive(Clone, Debug, Default)]
 struct Written {
@@ -21,6 +22,8 @@ struct Written {
     texts: Vec<Word>,
     /// The node that starts the innermost written form or goal to which this one belongs.
     start: Option<usize>,
+    /// For a goal's start, that of a goal such as `\+` whose steps lie on both sides of it.
+    within: Option<usize>,
     /// The list of the Lisp variables that are in scope.
     visible: Option<Word>,
 }
@@ -54,7 +57,14 @@ impl Chart {
 
     /// The written forms and goals that hold the node, from the innermost, which may be itself.
     pub fn around(&self, node: usize) -> impl Iterator<Item = usize> {
-        std::iter::successors(self.start_of(node), |&at| self.start_of(self.code.nodes[at].parent?))
+        std::iter::successors(self.start_of(node), |&at| {
+            self.written[at].within.or_else(|| self.start_of(self.code.nodes[at].parent?))
+        })
+    }
+
+    /// Whether the two are steps of one chain, so that what the first binds is still bound after it.
+    pub fn is_beside(&self, node: usize, other: usize) -> bool {
+        self.code.nodes[node].parent == self.code.nodes[other].parent
     }
 
     pub fn is_goal(&self, node: usize) -> bool {
@@ -164,7 +174,7 @@ impl View<'_> {
             written[node].visible = parts.filter(|_| !is_step).map(|parts| parts.cdr);
         }
         for node in 0..written.len() {
-            written[node].start = self.start_of(&code, &written, node);
+            self.find_start(&code, &mut written, node);
         }
         let heading = origin.as_ref().and_then(|origin| origin.notes.get(&self.cons(text)?.car).copied());
         let is_named = self.kind(self.field(function, "function-name")?) != "nil";
@@ -173,15 +183,23 @@ impl View<'_> {
     }
 
     /// A goal may take several steps, and one of them may evaluate its text as a form. It starts at the first.
-    fn start_of(&self, code: &Code, written: &[Written], node: usize) -> Option<usize> {
+    fn find_start(&self, code: &Code, written: &mut [Written], node: usize) {
         let outer = code.nodes[node].parent.and_then(|parent| written[parent].start);
-        let Some(text) = written[node].texts.last() else { return outer };
+        let Some(&text) = written[node].texts.last() else { return written[node].start = outer };
+        // A form's text can only be its own step's, and an atom may stand for several goals.
+        let reach = if code.nodes[node].is_step && self.kind(text) == "cons" { STEP_LIMIT } else { 1 };
         let back = |&at: &usize| code.nodes[at].previous.or(code.nodes[at].parent);
-        let earlier = std::iter::successors(back(&node), back).find(|&at| !written[at].texts.is_empty());
-        let begun = earlier.and_then(|at| written[at].start).filter(|&start| written[start].texts.contains(text));
-        let is_event =
-            !code.nodes[node].is_step || self.layout.events.get(&code.nodes[node].entry) == Some(&Point::Goal);
-        begun.or(is_event.then_some(node)).or(outer)
+        let earlier = std::iter::successors(back(&node), back).filter(|&at| !written[at].texts.is_empty());
+        let earlier: Vec<usize> = earlier.take(reach).collect();
+        let Some(own) = earlier.iter().position(|&at| written[at].texts.contains(&text)) else {
+            return written[node].start = Some(node);
+        };
+        let start = written[earlier[own]].start;
+        for &inner in &earlier[..own] {
+            let is_beside = start.is_some_and(|start| code.nodes[start].parent == code.nodes[inner].parent);
+            written[inner].within = written[inner].within.or(start.filter(|_| is_beside));
+        }
+        written[node].start = start;
     }
 
     fn conses_of(&self, text: Word) -> HashSet<Word> {

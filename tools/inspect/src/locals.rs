@@ -37,7 +37,7 @@ impl View<'_> {
         let mut locals: Vec<Local> = Vec::new();
         for (symbol, value) in lisp.chain(self.logic_slots(frame).into_iter().flatten().rev()) {
             let name = self.print_name(symbol);
-            if locals.iter().all(|inner| inner.name != name) {
+            if name != "&key" && locals.iter().all(|inner| inner.name != name) {
                 locals.push(Local { name, symbol, value: self.dereference(value) });
             }
         }
@@ -92,6 +92,12 @@ impl View<'_> {
         let text = self.function_of(frame.function).and_then(|function| self.field(function, "function-text"));
         let name = text.and_then(|text| Some(self.cons(self.cells(text).nth(1)?.car)?.car));
         name.is_some_and(|name| self.is_named(name, "%late") || self.is_named(name, "%late-goal"))
+    }
+
+    /// Whether the frame's code has a logic variable of this name, made or not.
+    pub fn has_logic_variable(&self, frame: Frame, name: &str) -> bool {
+        let slots = self.function_of(frame.function).map_or(Vec::new(), |function| self.named_slots(function));
+        slots.iter().any(|&(symbol, _)| self.has_flag(symbol, "flag-logic") && self.is_named(symbol, name))
     }
 
     /// Whether the word is a logic variable that has no value.

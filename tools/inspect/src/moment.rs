@@ -91,7 +91,14 @@ pub enum Link {
 
 impl<'a> View<'a> {
     pub fn moment(&self) -> Option<Moment> {
-        self.moment_at(self.machine.address())
+        // A test passes through the first word of another operator.
+        let passes = || {
+            let own =
+                self.register("goals").and_then(|step| self.follow(step)).map(|cell| Address::new(cell.car.datum()));
+            own != Some(self.machine.address())
+                && self.layout.symbols.label("hinge-goal") == Some(self.machine.address())
+        };
+        self.moment_at(self.machine.address()).filter(|&moment| moment != Moment::Step || !passes())
     }
 
     pub fn moment_at(&self, address: Address) -> Option<Moment> {

@@ -118,6 +118,13 @@ impl Printer<'_> {
         {
             return self.sequence(prefix, [last.car], "", "", depth);
         }
+        if matches!(kind, "form" | "call")
+            && let Some(frame) = view.frames().next().filter(|&frame| view.is_prolog(frame))
+        {
+            let goal = view.goal_texts(frame.function).find(|&(code, _)| code == word);
+            let goal = goal.map(|(_, text)| format!(" of {}", view.print_goal(frame.function, text, self.line.room)));
+            return self.put(&format!("#<code{}>", goal.unwrap_or_default()));
+        }
         match (kind, view.block(word), view.name_of(word)) {
             ("cons" | "pattern" | "call", ..) => {
                 self.put("(")?;
