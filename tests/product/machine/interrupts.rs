@@ -6,6 +6,7 @@ use elis_assembler::Microcode;
 use elis_emulator::{Cycles, Fast, Machine, Memory, Stop};
 use elis_host::MemoryHost;
 use elis_image::Image;
+use elis_inspect::HeapCheck;
 
 use crate::support::heap_check::{check_heap, known_value};
 use crate::support::{assert_prints, assert_values};
@@ -18,6 +19,7 @@ struct Listener {
     machine: Machine,
     microcode: Microcode,
     engine: Fast,
+    heap: HeapCheck,
     host: MemoryHost,
     /// If each interrupt is followed by another, this chooses how soon.
     echo: Option<fastrand::Rng>,
@@ -38,7 +40,8 @@ impl Listener {
     fn with_memory(cells: usize, definitions: &str) -> Listener {
         let image = Image::read(elis_roms::IMAGE).expect("a whole image");
         let (machine, microcode) = (image.boot(cells).expect("the image fits"), image.microcode().clone());
-        let mut listener = Listener { machine, microcode, engine: Fast::new(), host: keyboard(), echo: None };
+        let heap = HeapCheck::new(microcode.symbols());
+        let mut listener = Listener { machine, microcode, heap, engine: Fast::new(), host: keyboard(), echo: None };
         // A break level needs this library, which would otherwise arrive anew in each copy.
         listener.type_in("(require 'positions)");
         listener.type_in(definitions);
@@ -79,11 +82,12 @@ impl Listener {
         }
         assert!(self.run(PATIENCE), "no prompt after an interrupt at {at:?}");
         assert!(self.host.console.errors().contains("interrupted"), "{at:?}: {}", self.host.console.transcript());
-        assert_eq!(check_heap(&self.machine, self.microcode.symbols()), Ok(()), "at {at:?}");
+        assert_eq!(self.heap.verify(&self.machine, self.microcode.symbols()), Ok(()), "at {at:?}");
         self.type_in(":top\n(check)");
         assert!(self.run(PATIENCE));
         assert!(self.host.console.output().contains("sound"), "{at:?}: {}", self.host.console.transcript());
-        (self.machine, self.host) = (before.restore(), host);
+        before.restore_over(&mut self.machine);
+        self.host = host;
     }
 
     /// Raises the interrupt at each cycle until `is_over`. A cycle that does just the same with the flag up leaves the

@@ -2,7 +2,11 @@
 
 use elis_assembler::Symbols;
 use elis_emulator::Machine;
-pub use elis_inspect::check_heap;
+use elis_inspect::HeapCheck;
+
+pub fn check_heap(machine: &Machine, symbols: &Symbols) -> Result<(), String> {
+    HeapCheck::new(symbols).verify(machine, symbols)
+}
 
 /// The value of a symbol that the microcode knows.
 pub fn known_value(machine: &Machine, symbols: &Symbols, name: &str) -> u32 {

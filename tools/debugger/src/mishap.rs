@@ -109,7 +109,7 @@ impl Session {
         let written = self.lens.charts.of(&then, frame.function).filter(|_| head.is_none());
         let node = written.and_then(|chart| chart.start_of(chart.node(then.starting()?)?));
         let caller = view.frames().take(HANDLING_DEPTH).find(|&frame| view.is_programs(frame));
-        let words = match (head, node) {
+        let words: String = match (head, node) {
             _ if then.is_gathering() || caller.is_none() && head.is_none() => "another solution is wanted".into(),
             (Some(_), _) if has_alternative => format!("{} does not match this clause", then.goal_being_called()?),
             (Some(_), _) => format!("{} failed", then.goal_being_called()?),
@@ -121,6 +121,13 @@ impl Session {
         let node = node.or(step.written().filter(|_| is_calling && is_first_try && !has_alternative).map(|it| it.1));
         let frame = view.frames().take(2).find(|frame| view.virtual_address(frame.address) == Some(step.levels.fp));
         let position = frame.zip(node).map(|(frame, node)| (frame.address, node, false));
-        Some(Finding { words: Some(words), position, ..Finding::default() })
+        let gone = step.written().filter(|_| position.is_none() && is_first_try && !has_alternative && head.is_some());
+        let place =
+            gone.and_then(|(chart, node)| Some(format!(", called at {}:{}", chart.path()?, chart.spot(node)?.0)));
+        Some(Finding {
+            words: Some(words + &elis_text::plain(&place.unwrap_or_default())),
+            position,
+            ..Finding::default()
+        })
     }
 }

@@ -54,7 +54,7 @@ use elis_emulator::{Address, Machine, Stop};
 
 pub use chart::Chart;
 pub use check::{
-    Checker, Finding, Past, Watch, check_heap, is_bare, micro_backtrace, notation, place_name, register_lines,
+    Checker, Finding, HeapCheck, Past, Watch, is_bare, micro_backtrace, notation, place_name, register_lines,
 };
 pub use layout::Layout;
 pub use locals::Local;

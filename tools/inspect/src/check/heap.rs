@@ -12,10 +12,19 @@ use crate::layout::addresses;
 /// No word stalls for so long, and no collection is so short.
 const LONGEST_STALL: Cycles = Cycles(16);
 
-/// Checks all that a stopped machine's roots, stack and static cells lead to.
-pub fn check_heap(machine: &Machine, symbols: &Symbols) -> Result<(), String> {
-    let mut rules = Rules::new(symbols).ok_or("the microcode declares no heap")?;
-    rules.verify(machine).map(drop).map_err(|flaw| flaw.describe(symbols, machine))
+/// A check of all that a stopped machine's roots, stack and static cells lead to. Keep it: it remembers which static
+/// cells it has found sound, and is several times quicker the next time.
+pub struct HeapCheck(Option<Rules>);
+
+impl HeapCheck {
+    pub fn new(symbols: &Symbols) -> HeapCheck {
+        HeapCheck(Rules::new(symbols))
+    }
+
+    pub fn verify(&mut self, machine: &Machine, symbols: &Symbols) -> Result<(), String> {
+        let rules = self.0.as_mut().ok_or("the microcode declares no heap")?;
+        rules.verify(machine).map(drop).map_err(|flaw| flaw.describe(symbols, machine))
+    }
 }
 
 pub(super) struct Collections {

@@ -24,7 +24,7 @@ use elis_emulator::{
 pub use finding::Finding;
 use finding::Kind;
 use heap::Collections;
-pub use heap::check_heap;
+pub use heap::HeapCheck;
 pub use past::{Past, Watch};
 use reset::Reset;
 use returns::Returns;
