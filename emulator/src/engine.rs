@@ -35,6 +35,11 @@ pub trait Engine {
     /// Hears of each cycle of a run that was left to the reference, once it is over. It is for engines that measure.
     fn stepped(&mut self, _machine: &Machine, _address: Address, _stalled: bool) {}
 
+    /// Whether it needs [`Engine::observed`]. The reference runs nearly twice as fast when nothing reads its cycles.
+    fn is_observant(&self) -> bool {
+        false
+    }
+
     /// Hears what that cycle did, just before [`Engine::stepped`].
     fn observed(&mut self, _cycle: &Cycle) {}
 }
@@ -102,8 +107,13 @@ impl Machine {
         limit: Cycles,
         stops: &AddressSet,
     ) -> Stop {
-        self.run_observed(engine, front_end, limit, stops, |machine, cycle| {
+        let has_arrived = |machine: &Machine, cycle: Option<&Cycle>| {
             !cycle.is_some_and(Cycle::is_stall) && stops.contains(machine.address())
-        })
+        };
+        if engine.is_observant() {
+            self.run_telling::<true>(engine, front_end, limit, stops, has_arrived)
+        } else {
+            self.run_telling::<false>(engine, front_end, limit, stops, has_arrived)
+        }
     }
 }

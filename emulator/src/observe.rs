@@ -19,6 +19,18 @@ impl Machine {
         front_end: &mut dyn FrontEnd,
         limit: Cycles,
         watched: &AddressSet,
+        observer: impl FnMut(&Machine, Option<&Cycle>) -> bool,
+    ) -> Stop {
+        self.run_telling::<true>(engine, front_end, limit, watched, observer)
+    }
+
+    /// The engine is shown each of the reference's cycles only if it is to be told.
+    pub(crate) fn run_telling<const TELLS: bool>(
+        &mut self,
+        engine: &mut dyn Engine,
+        front_end: &mut dyn FrontEnd,
+        limit: Cycles,
+        watched: &AddressSet,
         mut observer: impl FnMut(&Machine, Option<&Cycle>) -> bool,
     ) -> Stop {
         if let Some(status) = self.exit_status {
@@ -35,7 +47,9 @@ impl Machine {
             }
             match self.cycle(front_end) {
                 Ok((cycle, stop)) => {
-                    engine.observed(&cycle);
+                    if TELLS {
+                        engine.observed(&cycle);
+                    }
                     engine.stepped(self, cycle.address, cycle.is_stall());
                     let is_wanted = observer(self, Some(&cycle));
                     if let Some(stop) = stop.or(is_wanted.then_some(Stop::Breakpoint)) {

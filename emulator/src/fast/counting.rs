@@ -110,6 +110,10 @@ impl Engine for Counting {
         }
     }
 
+    fn is_observant(&self) -> bool {
+        true
+    }
+
     fn observed(&mut self, cycle: &Cycle) {
         self.events().note(cycle);
     }

@@ -210,6 +210,10 @@ impl Engine for Profiler<'_> {
         self.consider(address, Counters { cycles, microinstructions: (cycles - stalls).0, stalls, reads, writes });
     }
 
+    fn is_observant(&self) -> bool {
+        true
+    }
+
     fn observed(&mut self, cycle: &Cycle) {
         self.engine().observed(cycle);
     }

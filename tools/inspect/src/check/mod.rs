@@ -114,6 +114,34 @@ impl Checker {
         }
     }
 
+    /// [`Machine::run`], but for stopping where a check fails. If there is only reset to watch, no other cycle is read.
+    fn run_alone(
+        &mut self,
+        machine: &mut Machine,
+        engine: &mut dyn Engine,
+        front_end: &mut dyn FrontEnd,
+        limit: Cycles,
+    ) -> Result<Stop, Finding> {
+        self.learn(machine.control_store());
+        let is_close = self.is_thorough() || self.headroom.is_some();
+        loop {
+            let stop = if is_close || self.is_stop[machine.address().index()] {
+                let end = if is_close { limit } else { limit.min(machine.cycles() + Cycles(1)) };
+                self.run(machine, engine, front_end, end, &AddressSet::default(), |_, _| false)?
+            } else {
+                machine.run_until(engine, front_end, limit, &self.stops)
+            };
+            match stop {
+                Stop::Fault(Fault::Halt { address }) if address.index() >= self.filled => {
+                    return Err(Finding(Kind::Empty));
+                }
+                Stop::Breakpoint => {}
+                Stop::Limit if machine.cycles() < limit => {}
+                stop => return Ok(stop),
+            }
+        }
+    }
+
     fn learn(&mut self, store: &ControlStore) {
         if self.store.as_ref() == Some(store) {
             return;
@@ -188,6 +216,10 @@ impl Engine for Leashed<'_> {
         if core.cycles < self.leash.get() {
             self.engine.advance(core, limit.min(self.leash.get()));
         }
+    }
+
+    fn is_observant(&self) -> bool {
+        self.engine.is_observant()
     }
 
     fn observed(&mut self, cycle: &Cycle) {

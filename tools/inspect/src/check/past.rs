@@ -74,7 +74,7 @@ impl<'a> Watch<'a> {
             self.tape = Tape::default();
         }
         let mut recording = Recording { tape: &mut self.tape, front_end };
-        let outcome = self.checker.run(machine, engine, &mut recording, limit, &AddressSet::default(), |_, _| false);
+        let outcome = self.checker.run_alone(machine, engine, &mut recording, limit);
         outcome.map_err(|finding| finding.report(self.microcode, machine, self))
     }
 }
