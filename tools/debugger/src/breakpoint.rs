@@ -1,6 +1,7 @@
 //! Breakpoints and watchpoints, and the look that they take at a running machine.
 
 use std::cell::RefCell;
+use std::collections::HashMap;
 use std::fmt;
 
 use elis_emulator::{
@@ -74,12 +75,16 @@ pub(crate) struct Hit {
     written: Option<(Place, Address, Word)>,
 }
 
+type Writers = HashMap<usize, Vec<Address>>;
+
 #[derive(Default)]
 pub(crate) struct Breakpoints {
     all: Vec<Breakpoint>,
     last_number: usize,
     /// Why a condition could not be tested. That counts as its being true.
     trouble: RefCell<Option<Error>>,
+    /// For each watchpoint, the words of this control store that could write it. Finding them takes as long as a slice.
+    writers: RefCell<(Option<ControlStore>, Writers)>,
 }
 
 impl Breakpoints {
@@ -144,7 +149,12 @@ impl Breakpoints {
             Trigger::Event(event) => layout.event_points(*event),
             Trigger::Write(places) if is_guarded && places.iter().all(|place| place.slot().is_none()) => Vec::new(),
             Trigger::Write(places) => {
-                let mut writers = words_that(store, |word| places.iter().any(|&place| may_write(word, place)));
+                let (known, all) = &mut *self.writers.borrow_mut();
+                if known.as_ref() != Some(store) {
+                    (*known, *all) = (Some(store.clone()), HashMap::new());
+                }
+                let find = || words_that(store, |word| places.iter().any(|&place| may_write(word, place)));
+                let mut writers = all.entry(breakpoint.number).or_insert_with(find).clone();
                 writers.extend(patched);
                 writers
             }
