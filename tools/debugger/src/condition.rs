@@ -32,7 +32,8 @@ pub(crate) enum Condition {
 }
 
 impl Condition {
-    /// What starts with a parenthesis or `?-` is the program's. So, where `may_be_any`, is all that is not the machine's.
+    /// What starts with a parenthesis or `?-` is the program's. So, where `may_be_any`, is all that is not the
+    /// machine's.
     pub fn parse(symbols: &Symbols, text: &str, may_be_any: bool) -> Result<Condition, Error> {
         match Condition::of_machine(symbols, text) {
             Err(_) if text.starts_with('(') || text.starts_with("?-") || may_be_any && !text.is_empty() => {

@@ -8,8 +8,9 @@
 //! `expression` and `condition` for their arguments, and `report` words what they print.
 //!
 //! The program is followed in its own source from `start`, which knows where a form or goal begins. `strides` has the
-//! commands, which `stepping` and `open` carry out forwards and `past` backwards; `mishap` finds where an error or a failure came
-//! from. `frames`, `listing` and `line` tie the stack to the user's files, and `evaluate` tries forms on a copy.
+//! commands, which `stepping` and `open` carry out forwards and `past` backwards; `mishap` finds where an error or a
+//! failure came from. `frames`, `listing` and `line` tie the stack to the user's files, and `evaluate` tries forms on a
+//! copy.
 
 mod assignment;
 mod breakpoint;

@@ -81,6 +81,7 @@ impl Session {
         let lines = self.lens.files.text(&file).map_or(usize::MAX, |text| text.lines().count());
         match number.trim().parse() {
             Ok(number) if (1..=lines).contains(&number) => Ok(Line { file, number }),
+            _ if lines == 0 => Err(Error::new(format!("{name} is empty"))),
             _ if lines == usize::MAX => Err(Error::new(format!("{} is not the number of a line", quoted(number)))),
             _ => Err(Error::new(format!("{name} has lines 1 to {lines}, and no line {}", quoted(number)))),
         }

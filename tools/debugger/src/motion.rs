@@ -12,7 +12,8 @@ use crate::reverse::Search;
 use crate::session::Session;
 use crate::world::Console;
 
-/// How many times more a cycle may cost when it is watched, traced, or met with a test in Lisp. Such slices are shortened to match.
+/// How many times more a cycle may cost when it is watched, traced, or met with a test in Lisp. Such slices are
+/// shortened to match.
 const WATCHING_COST: u64 = 4;
 const TRACING_COST: u64 = 64;
 const EVALUATING_COST: u64 = 256;

@@ -333,6 +333,6 @@ fn prolog_is_prolog_at_every_cycle() {
     marks.retain(|mark| !mark.starts_with('0'));
     assert_eq!(
         marks,
-        ["1 q(X)", "2 X > 1", "4 q(f(X))", "4 \\+ q(f(X))", "6 q(X)", "7 findall(Y, q(Y), [_|_])", "7 q(Y)"]
+        ["1 q(X)", "2 X > 1", "4 \\+ q(f(X))", "4 q(f(X))", "6 q(X)", "7 findall(Y, q(Y), [_|_])", "7 q(Y)"]
     );
 }

@@ -1,7 +1,7 @@
 //! Prolog's frames and goals, as Prolog.
 //!
-//! A clause's text is `((predicate argument...) body)`, and a goal's is like that head. A variable in it is its name, or
-//! an unbound variable whose cell holds its slot. `tao/libraries/prolog/compile.tao` makes them.
+//! A clause's text is `((predicate argument...) body)`, and a goal's is like that head. A variable in it is its name,
+//! or an unbound variable whose cell holds its slot. `tao/libraries/prolog/compile.tao` makes them.
 
 mod anonymous;
 mod clause;
