@@ -5,6 +5,7 @@
 
 use std::mem;
 use std::ops::Range;
+use std::panic::AssertUnwindSafe;
 
 use elis_assembler::Microcode;
 use elis_emulator::{
@@ -71,7 +72,8 @@ pub struct Profiler<'a> {
     /// What the machine had done when cycles were last charged.
     charged: Count,
     /// If only a form is to be counted: what tells its cycles, and the engine that runs the others.
-    alone: Option<(Alone, Box<dyn Engine + Send>)>,
+    /// That is one of ours, and so as safe to unwind through as a profiler has always been.
+    alone: Option<(Alone, AssertUnwindSafe<Box<dyn Engine + Send>>)>,
     is_paused: bool,
     /// What the machine's counters hold that was not profiled; or during a pause, what was.
     mark: Counters,
@@ -111,7 +113,7 @@ impl<'a> Profiler<'a> {
     /// Counts only what runs between the marks, and no resolving or loading of libraries even there.
     pub fn alone(self, marks: Marks) -> Profiler<'a> {
         let turning_points = self.turning_points.iter().chain([marks.begins, marks.ends]).collect();
-        let alone = Some((Alone::new(marks), self.kind.build()));
+        let alone = Some((Alone::new(marks), AssertUnwindSafe(self.kind.build())));
         Profiler { turning_points, alone, is_paused: true, mark: Counters::default(), ..self }
     }
 
@@ -187,7 +189,7 @@ impl<'a> Profiler<'a> {
 
     fn engine(&mut self) -> &mut dyn Engine {
         match &mut self.alone {
-            Some((_, uncounted)) if self.is_paused => &mut **uncounted,
+            Some((_, uncounted)) if self.is_paused => &mut *uncounted.0,
             _ => &mut self.counting,
         }
     }
