@@ -9,6 +9,7 @@ use crate::fast::Fast;
 use crate::front_end::FrontEnd;
 use crate::guards::Guards;
 use crate::machine::{Machine, Stop};
+use crate::microword::Microword;
 use crate::state::Core;
 use crate::word::{Address, Cycles};
 
@@ -20,6 +21,11 @@ use crate::word::{Address, Cycles};
 pub trait Engine {
     /// Learns the words and the stop addresses that hold until this is next called.
     fn prepare(&mut self, store: &ControlStore, stops: &AddressSet);
+
+    /// Learns one word that the machine has loaded. If it returns false, [`Engine::prepare`] is called instead.
+    fn load(&mut self, _address: Address, _word: Microword) -> bool {
+        false
+    }
 
     /// Asks it, until this is next called, to begin no word that will write a guarded place. Returns whether it agrees.
     fn guard(&mut self, _guards: &Guards) -> bool {

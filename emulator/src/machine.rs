@@ -85,6 +85,8 @@ pub struct Machine {
     pub(crate) buffers: Buffers,
     pub(crate) interrupts: Interrupts,
     pub(crate) exit_status: Option<u32>,
+    /// The word that the cycle in hand has loaded. Whoever ran the cycle takes it, to tell its engine.
+    pub(crate) loaded: Option<Address>,
 }
 
 impl Machine {
@@ -95,7 +97,8 @@ impl Machine {
     /// A machine at reset, with `cells` of main memory fitted.
     pub fn new(store: ControlStore, cells: usize) -> Result<Machine, MemoryError> {
         let core = Core::at_reset(Memory::new(cells)?);
-        Ok(Machine { store, core, buffers: Buffers::default(), interrupts: Interrupts::default(), exit_status: None })
+        let (buffers, interrupts) = Default::default();
+        Ok(Machine { store, core, buffers, interrupts, exit_status: None, loaded: None })
     }
 
     #[inline]

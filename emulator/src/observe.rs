@@ -47,6 +47,11 @@ impl Machine {
             }
             match self.cycle(front_end) {
                 Ok((cycle, stop)) => {
+                    if let Some(address) = self.loaded.take()
+                        && !engine.load(address, self.store[address])
+                    {
+                        engine.prepare(&self.store, watched);
+                    }
                     if TELLS {
                         engine.observed(&cycle);
                     }

@@ -2,11 +2,12 @@
 
 use std::collections::VecDeque;
 
+use crate::CONTROL_STORE_WORDS;
 use crate::front_end::{Answer, Channel, DraftRequest, FrontEnd, MOST_TICKS, OpenMode, Request, WaitRequest};
 use crate::interrupt::{CTRL_C, TIMER};
 use crate::machine::{Machine, Stop};
 use crate::state::Place;
-use crate::word::Word;
+use crate::word::{Address, Word};
 
 const NOTHING: i32 = -1;
 const FAILED: i32 = -2;
@@ -47,6 +48,7 @@ enum Command {
     Idle,
     CtrlC,
     Latency,
+    Load,
 }
 
 impl Command {
@@ -54,7 +56,7 @@ impl Command {
         use Command::*;
         let all = [
             Exit, Memory, Interrupt, Read, Write, Flush, Open, Close, Next, Argument, Cycles, Clock, Probe, Delete,
-            Save, Signal, List, Enter, Scratch, Edit, Abandon, Attention, Timer, Listen, Idle, CtrlC, Latency,
+            Save, Signal, List, Enter, Scratch, Edit, Abandon, Attention, Timer, Listen, Idle, CtrlC, Latency, Load,
         ];
         all.get(number as usize).copied()
     }
@@ -105,6 +107,7 @@ impl Machine {
         match command {
             // These come between any two steps of another command.
             Some(Command::Attention | Command::CtrlC) => {}
+            Some(Command::Load) if reply != FAILED => {}
             Some(Command::Next) => self.buffers.request.clear(),
             _ => {
                 self.buffers.request.clear();
@@ -133,6 +136,7 @@ impl Machine {
             Command::CtrlC => Answer::Number(self.has_ctrl_c().into()),
             Command::Timer => Answer::Number(self.set_timer(first()?)),
             Command::Listen => front_end.serve_wait(now, WaitRequest::Listen),
+            Command::Load => self.load()?,
             Command::Idle => self.idle(front_end)?,
             Command::Next => self.buffers.left.pop_front().map_or(Answer::Nothing, Answer::Number),
             Command::Cycles => Answer::Time(now.0),
@@ -163,6 +167,21 @@ impl Machine {
             }
         };
         Ok((answer, None))
+    }
+
+    /// Takes an address and a microword off the end of the request.
+    fn load(&mut self) -> Result<Answer, String> {
+        let Some((rest, &[address, high, middle, low])) = self.buffers.request.split_last_chunk() else {
+            return Err("the request lacks an address, or one of a microword's three pieces".into());
+        };
+        if address as usize >= CONTROL_STORE_WORDS {
+            return Err(format!("the control store has no address {address}"));
+        }
+        self.buffers.request.truncate(rest.len());
+        let (address, word) = (Address::new(address), u64::from(high) << 48 | u64::from(middle) << 24 | u64::from(low));
+        self.patch(address, word.into());
+        self.loaded = Some(address);
+        Ok(Answer::DONE)
     }
 
     fn idle(&mut self, front_end: &mut dyn FrontEnd) -> Result<Answer, String> {

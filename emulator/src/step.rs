@@ -33,6 +33,7 @@ impl Machine {
     #[inline(always)]
     pub fn step(&mut self, front_end: &mut dyn FrontEnd) -> Result<Cycle, Stop> {
         let (cycle, stop) = self.cycle(front_end)?;
+        self.loaded = None;
         stop.map_or(Ok(cycle), Err)
     }
 

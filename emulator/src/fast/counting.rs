@@ -15,6 +15,7 @@ use crate::engine::{Engine, EngineKind};
 use crate::events::{Events, Wait, is_conditional};
 use crate::fields::Branch;
 use crate::machine::Machine;
+use crate::microword::Microword;
 use crate::state::Core;
 use crate::tally::{Count, Tally};
 use crate::word::{Address, Cycles};
@@ -101,6 +102,10 @@ impl Counting {
 impl Engine for Counting {
     fn prepare(&mut self, store: &ControlStore, stops: &AddressSet) {
         self.fast.prepare(store, stops);
+    }
+
+    fn load(&mut self, address: Address, word: Microword) -> bool {
+        self.fast.load(address, word)
     }
 
     fn advance(&mut self, core: &mut Core, limit: Cycles) {

@@ -12,8 +12,9 @@ use crate::CONTROL_STORE_WORDS;
 use crate::control_store::{AddressSet, ControlStore};
 use crate::engine::Engine;
 use crate::guards::Guards;
+use crate::microword::Microword;
 use crate::state::Core;
-use crate::word::Cycles;
+use crate::word::{Address, Cycles};
 pub use counting::Counting;
 use counting::Meter;
 use guarding::Guard;
@@ -62,6 +63,12 @@ impl Engine for Fast {
         }
         self.store.clone_from(store);
         self.stops.clone_from(stops);
+    }
+
+    fn load(&mut self, address: Address, word: Microword) -> bool {
+        self.store.set(address, word);
+        self.program.ops[address.index()] = Op::UNDECODED;
+        true
     }
 
     fn guard(&mut self, guards: &Guards) -> bool {

@@ -243,3 +243,31 @@ fn an_interrupted_idle_says_how_long_it_was_and_is_replayed() {
     }
     assert_eq!(recorder.inner().0, 1);
 }
+
+/// The words that load `word` at `address`.
+fn loading(address: u32, word: Microword) -> Vec<Microword> {
+    let bits = u64::from(word);
+    command(27, &[address, (bits >> 48) as u32, (bits >> 24) as u32 & 0xff_ffff, bits as u32 & 0xff_ffff])
+}
+
+#[test]
+fn a_loaded_word_replaces_one_that_has_run_and_takes_five_cycles() {
+    let start = [
+        long(1).to_register(0),
+        alu(AluOp::Add, R1, R0).to_register(1),
+        alu(AluOp::Sub, R0, Operand::Small(1)).with_condition(Condition::NotZero).branching(Branch::Go, 9),
+    ];
+    let again = [nop().branching(Branch::Go, 0)];
+    let machine = run(&[&start[..], &loading(0, long(0x12_3456).to_register(0)), &again].concat(), &[]);
+    assert_eq!((machine.register(1), machine.cycles()), (Word(0x12_3457), Cycles(3 + 5 + 1 + 3)));
+}
+
+#[test]
+fn a_load_leaves_the_request_before_it_and_a_wrong_one_fails() {
+    let machine = run(&[vec![long(7).to(Destination::Request)], loading(100, nop())].concat(), &[]);
+    assert_eq!((machine.request(), machine.control_store()[Address::new(100)]), (&[7][..], nop()));
+    for wrong in [loading(16384, nop()), command(27, &[1, 2, 3])] {
+        let machine = run(&wrong, &[]);
+        assert_eq!((machine.get(Place::Reply), machine.control_store().words()[0]), (Word(0xff_fffe), wrong[0]));
+    }
+}

@@ -20,6 +20,8 @@ pub struct Interface<'a> {
     /// These two have microaddresses.
     pub specials: Vec<(&'a str, i64)>,
     pub operators: Vec<(&'a str, i64)>,
+    /// The words that compiled code goes to. With any, `end` is the first that the microcode leaves empty.
+    pub entries: Vec<(&'a str, i64)>,
     pub primitives: Vec<Primitive<'a>>,
     pub notes: Vec<Note<'a>>,
 }
@@ -55,6 +57,9 @@ impl<'a> Interface<'a> {
             let version = |item| u32::try_from(row.number(item)?).ok();
             (0..row.items.len().max(1)).map(version).collect::<Option<Vec<u32>>>()
         })?;
+        let mut entries = pairs("entry")?;
+        let end = symbols.routines().iter().map(|routine| routine.range().end).max();
+        entries.extend(end.filter(|_| !entries.is_empty()).map(|end| ("end", end as i64)));
         Ok(Interface {
             versions: versions.into_iter().next_back().unwrap_or(vec![1]),
             tags: symbols.tags().collect(),
@@ -62,6 +67,7 @@ impl<'a> Interface<'a> {
             known_symbols: pairs("symbol")?,
             specials: pairs("special")?,
             operators: pairs("operator")?,
+            entries,
             notes: symbols.notes().map(note).collect(),
             primitives,
         })
@@ -79,15 +85,17 @@ impl<'a> Interface<'a> {
             primitives.flat_map(|it| [(("primitive", it.name), it.inline), (("primitive's body", it.name), it.body)]);
         let operators = self.operators.iter().map(|&(name, address)| (("operator", name), address));
         let specials = self.specials.iter().map(|&(name, address)| (("special form", name), address));
-        primitives.chain(operators).chain(specials).collect()
+        let entries = self.entries.iter().map(|&(name, address)| (("entry", name), address));
+        primitives.chain(operators).chain(specials).chain(entries).collect()
     }
 
-    /// TAO's `%NAME`, `%tag-NAME` and `%op-NAME`, each with its tag and datum. A known symbol stays what it is.
+    /// TAO's `%NAME`, `%tag-NAME`, `%op-NAME` and `%at-NAME`, each with its tag and datum. A known symbol stays as it is.
     pub fn named_constants(&self) -> Vec<(String, &'static str, i64)> {
         let numbers = self.constants.iter().map(|(name, &number)| (format!("%{name}"), "fixnum", number));
         let tags = self.tags.iter().map(|(name, tag)| (format!("%tag-{name}"), "fixnum", tag.0.into()));
         let operators = self.operators.iter().map(|&(name, address)| (format!("%op-{name}"), "micro", address));
-        let all = numbers.chain(tags).chain(operators);
+        let entries = self.entries.iter().map(|&(name, address)| (format!("%at-{name}"), "micro", address));
+        let all = numbers.chain(tags).chain(operators).chain(entries);
         all.filter(|(name, ..)| self.known_symbols.iter().all(|(known, _)| known != name)).collect()
     }
 
