@@ -227,11 +227,11 @@ fn bad_logic_is_an_error_that_names_the_cause() {
 }
 
 #[test]
-fn an_inference_of_naive_reverse_takes_at_most_139_cycles() {
+fn an_inference_of_naive_reverse_takes_at_most_101_cycles() {
     const REVERSE: &str = "(defrelation rev ((rev () ())) ((rev (*h . *t) *r) (rev *t *s) (join *s (*h) *r)))";
     const INFERENCES: u64 = 496;
     let rounds =
         |n: u64| cycles(&[REVERSE, &format!("(let ((l (make-list 30))) (dotimes (i {n}) (& (rev `l *_) t)))")]);
     let each = (rounds(30) - rounds(10)) / (20 * INFERENCES);
-    assert!((1..=139).contains(&each), "{each} cycles");
+    assert!((1..=101).contains(&each), "{each} cycles");
 }

@@ -20,7 +20,7 @@ fn car_takes_at_most_11_cycles() {
 
 #[test]
 fn cdr_tak_naive_reverse_and_a_switch_keep_to_their_cycles() {
-    let most = [("cdr", 11.0), ("tak", 100.0), ("nrev", 139.0), ("switch", 600.0)];
+    let most = [("cdr", 11.0), ("tak", 100.0), ("nrev", 101.0), ("switch", 600.0)];
     for (row, (name, most)) in measure(&most.map(|(name, _)| name)).iter().zip(most) {
         assert!(row["name"] == name && row["cycles"].as_f64().unwrap() <= most, "{row}");
     }
