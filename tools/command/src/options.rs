@@ -116,6 +116,10 @@ pub struct MachineOptions {
     /// Stop at a return that no call made, and verify the heap around each collection
     #[arg(long, global = true)]
     pub check: bool,
+    /// Compile functions and relations to microcode as they become hot; with =all, at their first call
+    #[arg(long, global = true, value_name = "hot|all", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "hot", value_parser = ["hot", "all"], hide_possible_values = true)]
+    pub compile: Option<String>,
     /// Cells of main memory, from 512K to 16M; the heap grows into them as it needs [default: 16M]
     #[arg(long, global = true, value_name = "SIZE", value_parser = memory_size)]
     memory: Option<usize>,

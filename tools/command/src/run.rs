@@ -90,7 +90,8 @@ pub fn run_job(
     let own = || arguments.chunks(2).filter(|pair| pair[0] == "argument").map(|pair| pair[1]).collect();
     let arguments = if options.bare { own() } else { arguments };
     let is_listener = arguments.starts_with(&AT_TERMINAL);
-    let mut host = host(arguments, image)?.with_encoding(options.encoding);
+    let compile = options.compile.iter().flat_map(|when| ["compile", when]);
+    let mut host = host(compile.chain(arguments).collect(), image)?.with_encoding(options.encoding);
     host.console.pause_for_input(is_listener);
     if is_diverted {
         host.console.send_output_to(io::stderr());
