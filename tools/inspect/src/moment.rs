@@ -36,8 +36,12 @@ pub enum Moment {
 }
 
 const DEFINERS: [&str; 4] = ["defun", "de", "defmacro", "defrelation"];
-const ROUTINES: [(&str, Moment); 3] =
-    [("leave", Moment::Leave), ("try-entry", Moment::Try), ("leave-clause", Moment::Succeed)];
+const ROUTINES: [(&str, Moment); 4] = [
+    ("leave", Moment::Leave),
+    ("leave.ready", Moment::Leave),
+    ("try-entry", Moment::Try),
+    ("leave-clause", Moment::Succeed),
+];
 
 /// The moment at each microaddress.
 pub(crate) fn moments(layout: &Layout<'_>) -> Vec<Option<Moment>> {
