@@ -1,5 +1,6 @@
 //! The product, end to end: a folder for each subject, all run through the real binary by `support`.
 
+mod compiler;
 mod docs;
 mod growth;
 mod languages;
