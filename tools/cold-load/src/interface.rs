@@ -1,6 +1,7 @@
 //! All that an image knows of its microcode.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use elis_assembler::{Record, Symbols};
 use elis_emulator::{Address, Tag};
@@ -87,6 +88,14 @@ impl<'a> Interface<'a> {
         let specials = self.specials.iter().map(|&(name, address)| (("special form", name), address));
         let entries = self.entries.iter().map(|&(name, address)| (("entry", name), address));
         primitives.chain(operators).chain(specials).chain(entries).collect()
+    }
+
+    /// The carried file from which `disassemble` names the entry points, if the microcode serves compiled code.
+    pub fn labels(&self, symbols: &Symbols) -> Option<(String, Arc<[u8]>)> {
+        let addresses: BTreeSet<i64> = self.entry_points().into_values().collect();
+        let line = |address| format!("{address} {}\n", symbols.describe(Address::new(address as u32)));
+        let text: String = addresses.into_iter().map(line).collect();
+        (!self.entries.is_empty()).then(|| ("labels".into(), text.as_bytes().into()))
     }
 
     /// TAO's `%NAME`, `%tag-NAME`, `%op-NAME` and `%at-NAME`, each with its tag and datum. A known symbol stays as it is.

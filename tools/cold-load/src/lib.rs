@@ -127,6 +127,7 @@ pub fn cold_load_checking(
         let machine = image.boot(PREBUILD_CELLS).or(Err(ColdLoadError::TooLarge))?;
         build.step(machine, host, &format!(" in the library `{name}`"))?;
     }
+    build.files.extend(interface.labels(microcode.symbols()));
     Ok(Built { image: image.with_files(build.files), console: build.console, cycles: build.cycles })
 }
 
