@@ -11,6 +11,8 @@ use crate::support::*;
 
 /// The registers that the random words favour, so that one word often uses what another left.
 const REGISTERS: u8 = 4;
+/// Whether this host is known to run translations.
+const IS_SERVED: bool = cfg!(any(target_arch = "x86_64", target_arch = "aarch64"));
 
 fn registers() -> impl Iterator<Item = Place> {
     (0..64).map(Operand::from_code).filter_map(Place::of_operand).chain([Place::StackLimit])
@@ -78,6 +80,26 @@ impl Start {
         machine.set_latency(self.latency);
         machine
     }
+}
+
+/// Words that keep to themselves: they branch to each other, and none goes to the front end. Among them are commands
+/// that load other such words in their places.
+fn self_loading() -> impl Strategy<Value = Vec<Microword>> {
+    let load = option::weighted(0.04, (0..64_u32, words()));
+    vec((words(), load), 4..60).prop_map(|parts| {
+        let tame = |word: Microword| {
+            let is_front_end = matches!(word.destination(), 46 | 47) && word.stack_pointer() != StackPointer::Result;
+            (if is_front_end { word.to_register(5) } else { word }).with_next(word.next() % 64)
+        };
+        let loading = |(address, word)| {
+            let bits = u64::from(tame(word));
+            command(27, &[address, (bits >> 48) as u32, (bits >> 24) as u32 & 0xff_ffff, bits as u32 & 0xff_ffff])
+        };
+        let words = parts.into_iter().flat_map(|(word, load)| [vec![tame(word)], load.map_or(vec![], loading)]);
+        let words: Vec<Microword> = words.flatten().collect();
+        let back = |address: usize| nop().branching(Branch::Go, (address % words.len()) as u16);
+        (0..CONTROL_STORE_WORDS).map(|address| words.get(address).copied().unwrap_or(back(address))).collect()
+    })
 }
 
 /// How long to run, where to stop, which word to patch first, and whether the interrupt flag is up.
@@ -248,6 +270,27 @@ proptest! {
         Pair::translating(&start.machine(), patience).take_turns(turns)?;
     }
 
+    /// The same few words run again and again with other values, so exits become hot and traces grow into trees.
+    #[test]
+    fn translations_agree_on_loops_that_load_their_own_words(
+        program in self_loading(),
+        values in vec(values(), 150),
+        patience in 0..3_u32,
+    ) {
+        let start = Machine::new(program.into_iter().collect(), Memory::MAX_CELLS).unwrap();
+        let mut pair = Pair::translating(&start, patience);
+        for turn in 0..24 {
+            let state = starting_places().zip(values.iter().cycle().skip(turn * 5));
+            let state: Vec<_> = state.collect();
+            pair.change(|machine| {
+                state.iter().for_each(|&(place, &value)| machine.set(place, Word(value)).unwrap());
+                machine.set_interrupt(turn % 5 == 0);
+                machine.set_address(Address::new(turn as u32 % 4 * 9));
+            });
+            pair.run(400 + turn as u64, &AddressSet::default())?;
+        }
+    }
+
     /// The guards are on places that the run is known to write, and change once the engines have learnt the words.
     #[test]
     fn engines_leave_each_guarded_write_to_the_reference(start in starts(words()), pick in any::<usize>()) {
@@ -274,14 +317,32 @@ proptest! {
 }
 
 #[test]
+fn a_load_drops_only_the_translations_that_hold_its_word() {
+    let adding = |by| alu(AluOp::WideAdd, R0, Operand::Small(by)).to_register(0);
+    let count_down = alu(AluOp::Sub, R1, Operand::Small(1)).to_register(1).with_condition(Condition::NotZero);
+    let bits = u64::from(adding(3));
+    let load = command(27, &[0, (bits >> 48) as u32, (bits >> 24) as u32 & 0xff_ffff, bits as u32 & 0xff_ffff]);
+    for (address, sum, is_kept) in [(500, 10_000, true), (0, 20_000, false)] {
+        let mut words = [vec![adding(1), count_down.branching(Branch::Go, 0)], load.clone(), vec![HALT]].concat();
+        words[2] = long(address).to(Destination::Request);
+        let (mut machine, mut engine) = (machine(&words, &[(r(1), 5000)]), Translator::new(20));
+        machine.run(&mut engine, &mut Unplugged, LIMIT);
+        assert_eq!(engine.translations() > 0, is_kept && IS_SERVED);
+        machine.set(r(1), Word(5000)).unwrap();
+        machine.set_address(Address::new(0));
+        machine.run(&mut engine, &mut Unplugged, LIMIT);
+        assert_eq!(machine.register(0), Word(sum));
+    }
+}
+
+#[test]
 fn a_hot_loop_is_translated_and_a_patch_drops_the_translation() {
     let count = |by| Microword::nop().with_alu(AluOp::WideAdd).with_b(Operand::Small(by).code());
     let looping = |by| count(by).to(Destination::Register(0)).with_branch(Branch::Go);
     let (mut machine, mut engine) = (machine(&[looping(1)], &[]), Translator::new(Translator::USUAL_PATIENCE));
     machine.run(&mut engine, &mut Script::default(), Cycles(200_000));
-    let is_served = cfg!(any(target_arch = "x86_64", target_arch = "aarch64"));
-    assert_eq!((machine.register(0), engine.translations() > 0), (Word(200_000), is_served));
+    assert_eq!((machine.register(0), engine.translations() > 0), (Word(200_000), IS_SERVED));
     machine.patch(Address::new(0), looping(3));
-    machine.run(&mut engine, &mut Script::default(), Cycles(201_000));
-    assert_eq!((machine.register(0), engine.translations()), (Word(203_000), 0));
+    machine.run(&mut engine, &mut Script::default(), Cycles(200_150));
+    assert_eq!((machine.register(0), engine.translations()), (Word(200_450), 0));
 }

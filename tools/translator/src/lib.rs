@@ -1,26 +1,42 @@
-//! Translates hot microcode to the host's own code, with Cranelift. It knows no Lisp: whatever the control store holds
-//! is treated alike.
+//! Translates hot microcode to the host's own code. It knows no Lisp: whatever the control store holds is treated
+//! alike.
 //!
-//! A [`Translator`] starts as the pre-decoded engine. Each `Site`, a word together with the state of the memory port,
-//! is charged for the cycles that run slowly from it. When that exceeds the cost of translating, the words that follow
-//! are recorded as a `Trace` and become one native function, in which every stall is a constant. These functions go to
-//! each other by tail calls through a table. Anything unusual leaves them, for the slower engines to handle.
+//! A [`Translator`] starts as the pre-decoded engine, and counts its arrivals at each `Site`: a word together with the
+//! state of the memory port. From a site that is hot, the words that follow are recorded as a `Trace`, in which every
+//! stall is a constant. `words` makes that a `graph` of values and effects, and the host's back end makes that code.
+//! Anything unusual leaves native code, for the slower engines to handle.
+//!
+//! Now and then all translations are made afresh. So they come to follow the paths that are hot by then, and keep in
+//! the host's registers those of the machine that were read most.
+#![cfg_attr(
+    any(not(target_arch = "x86_64"), feature = "cranelift"),
+    allow(dead_code, reason = "only the back end for x86-64 extends traces at their exits")
+)]
 
-mod alu;
-mod expression;
+mod graph;
 mod meter;
+#[cfg_attr(all(target_arch = "x86_64", not(feature = "cranelift")), path = "x64/mod.rs")]
+#[cfg_attr(any(not(target_arch = "x86_64"), feature = "cranelift"), path = "portable/mod.rs")]
 mod native;
-mod region;
 mod site;
+mod slots;
 mod trace;
+mod translations;
+mod words;
 
-use std::collections::HashMap;
-
-use elis_emulator::{Address, AddressSet, ControlStore, Core, Cycles, Engine, EngineKind, Fast, Guards, Latency};
+use elis_emulator::{
+    Address, AddressSet, ControlStore, Core, Cycles, Engine, EngineKind, Fast, Guards, Latency, Memory, Microword,
+};
 
 use crate::native::Native;
 use crate::site::Site;
-use crate::trace::Trace;
+use crate::trace::{Entry, Trace};
+use crate::translations::Translations;
+
+/// The first translations are made afresh after so many cycles for each unit of patience, and each later set lasts
+/// longer than the one before by this factor.
+const FIRST_LIFETIME: u64 = 100_000;
+const LIFETIME_GROWTH: u64 = 8;
 
 /// The engine that a user's choice stands for: `fast` is the fastest that this host has.
 pub fn engine(kind: EngineKind) -> Box<dyn Engine + Send> {
@@ -30,42 +46,28 @@ pub fn engine(kind: EngineKind) -> Box<dyn Engine + Send> {
     }
 }
 
-/// The most cycles that run slowly before the site is looked at again. It is a prime, so that no loop keeps in step.
-const SAMPLE: Cycles = Cycles(1021);
-/// What it costs to leave native code and come back, in cycles of the pre-decoded engine.
-const DETOUR: u32 = 16;
-
 /// The engine that translates what is hot, and pre-decodes the rest.
 pub struct Translator {
-    /// How many cycles run slowly from a site before it is translated.
+    /// How often control comes to a site before it is translated.
     patience: u32,
     store: ControlStore,
     stops: AddressSet,
     guards: Guards,
     plain: Fast,
     heat: Vec<u32>,
-    stage: Stage,
-}
-
-enum Stage {
-    /// Nothing has been hot yet, so a short run never starts Cranelift.
-    Cold,
-    Warm(Box<Translations>),
-    /// Cranelift cannot serve this host, or the host refuses executable memory.
-    Unavailable,
-}
-
-struct Translations {
-    native: Native,
-    /// The words of which each translation was made.
-    sources: HashMap<Site, Vec<Address>>,
-    /// The pre-decoded engine again, stopping also where a translation may start.
-    seeking: Fast,
+    /// `None` until something is hot.
+    translations: Option<Box<Translations>>,
+    /// The age at which they are made afresh.
+    lifetime: Cycles,
+    /// How many pages from the start of memory are all known to be noted as written.
+    written_pages: usize,
+    /// The host cannot run translations.
+    is_refused: bool,
 }
 
 impl Translator {
-    /// Translating a trace takes about as long as the pre-decoded engine needs for this many cycles.
-    pub const USUAL_PATIENCE: u32 = 30_000;
+    /// Translating a trace takes about as long as running it slowly this many times.
+    pub const USUAL_PATIENCE: u32 = Native::PATIENCE;
 
     /// With a patience of 0, every word is translated as it is reached.
     pub fn new(patience: u32) -> Translator {
@@ -77,93 +79,117 @@ impl Translator {
             guards,
             plain: Fast::new(),
             heat: vec![0; Site::COUNT],
-            stage: Stage::Cold,
+            translations: None,
+            lifetime: Cycles((u64::from(patience) + 1) * FIRST_LIFETIME),
+            written_pages: 0,
+            is_refused: false,
         }
     }
 
     /// How many translations are in use.
     pub fn translations(&self) -> usize {
-        if let Stage::Warm(warm) = &self.stage { warm.sources.len() } else { 0 }
+        self.translations.as_ref().map_or(0, |translations| translations.count())
     }
 
-    /// Runs on from a site that has no translation. It makes no progress only at a word that is the reference's.
-    fn run_slowly(&mut self, core: &mut Core, site: Site, limit: Cycles) {
-        let start = core.cycles;
-        trace::run_word(&mut self.plain, core);
-        let engine = if let Stage::Warm(warm) = &mut self.stage { &mut warm.seeking } else { &mut self.plain };
-        if core.cycles != start {
-            engine.advance(core, limit.min(start + SAMPLE));
-            let heat = &mut self.heat[site.index()];
-            *heat = heat.saturating_add((core.cycles - start).0 as u32 + DETOUR);
+    fn start_afresh(&mut self, core: &Core) {
+        let earlier = self.translations.take();
+        self.translations =
+            Translations::new(core.memory.size(), &self.guards, self.patience, earlier.as_deref()).map(Box::new);
+        self.is_refused = self.translations.is_none();
+    }
+
+    /// Runs on from where the core is, and makes a translation of the way that it went.
+    fn translate(&mut self, core: &mut Core, entry: Entry) {
+        let Some(translations) = &mut self.translations else { return };
+        let is_root = |site| entry.exit.is_none() && site == entry.site || translations.native.has(site);
+        let trace = Trace::record(&mut self.plain, &self.store, core, entry.depth, is_root);
+        if !(entry.needs_a_word && trace.steps.is_empty()) {
+            translations.install(entry, &trace);
+        }
+        if translations.native.is_full() {
+            self.start_afresh(core);
         }
     }
 
-    /// Runs on from a site, and makes a translation of the way that it went.
-    fn translate(&mut self, core: &mut Core, site: Site) {
-        self.heat[site.index()] = 0;
-        let Some(trace) = Trace::record(&mut self.plain, &self.store, core) else { return };
-        let warm = match std::mem::replace(&mut self.stage, Stage::Unavailable) {
-            Stage::Warm(warm) if !warm.native.is_full() => Some(warm),
-            _ => Native::new(core.memory.size())
-                .map(|native| Box::new(Translations { native, sources: HashMap::new(), seeking: Fast::new() })),
-        };
-        let Some(mut warm) = warm else { return };
-        if warm.native.install(&trace, &self.guards).is_some() {
-            warm.seeking.guard(&self.guards);
-            warm.sources.insert(site, trace.steps.iter().map(|step| step.site.address).collect());
-            warm.prepare(&self.store, &self.stops);
-            self.stage = Stage::Warm(warm);
+    /// Runs natively, if the site has a translation.
+    fn run_natively(&mut self, core: &mut Core, site: Site, limit: Cycles) -> bool {
+        let Some(translations) = self.translations.as_mut().filter(|it| it.native.has(site)) else { return false };
+        let pages = core.memory.parts_mut().1.iter().skip(self.written_pages);
+        self.written_pages += pages.take_while(|&&is_written| is_written).count();
+        let hot = translations.run(core, site, limit - Trace::LONGEST, self.written_pages * Memory::PAGE_CELLS);
+        if translations.age >= self.lifetime {
+            self.lifetime = Cycles(self.lifetime.0.saturating_mul(LIFETIME_GROWTH));
+            self.start_afresh(core);
+        } else if translations.native.is_full() {
+            self.start_afresh(core);
+        } else if let Some(entry) = hot.filter(|_| core.cycles + Trace::LONGEST < limit) {
+            self.translate(core, entry);
         }
+        true
     }
-}
 
-impl Translations {
-    fn prepare(&mut self, store: &ControlStore, stops: &AddressSet) {
-        let starts = self.sources.keys().map(|site| site.address);
-        self.seeking.prepare(store, &stops.iter().chain(starts).collect());
+    /// Counts an arrival, and translates from the site if that makes it hot.
+    fn arrive(&mut self, core: &mut Core, site: Site) {
+        let heat = &mut self.heat[site.index()];
+        if *heat < self.patience {
+            *heat += 1;
+            return;
+        }
+        *heat = 0;
+        if self.translations.is_none() {
+            self.start_afresh(core);
+        }
+        self.translate(core, Entry { site, exit: None, depth: Cycles(0), needs_a_word: true });
     }
 }
 
 impl Engine for Translator {
     fn prepare(&mut self, store: &ControlStore, stops: &AddressSet) {
         self.plain.prepare(store, stops);
-        let changed: AddressSet = store.differences(&self.store).chain(stops.differences(&self.stops).iter()).collect();
+        if let Some(translations) = &mut self.translations {
+            let moved = stops.differences(&self.stops);
+            store.differences(&self.store).chain(moved.iter()).for_each(|address| translations.forget(address));
+        }
         self.store.clone_from(store);
         self.stops.clone_from(stops);
-        if let (Stage::Warm(warm), Some(_)) = (&mut self.stage, changed.iter().next()) {
-            let outdated = warm.sources.extract_if(|_, words| words.iter().any(|&address| changed.contains(address)));
-            outdated.for_each(|(site, _)| warm.native.remove(site));
-            warm.prepare(store, stops);
+        // It may be another machine.
+        self.written_pages = 0;
+    }
+
+    fn load(&mut self, address: Address, word: Microword) -> bool {
+        if self.store[address] == word {
+            return true;
         }
+        self.store.set(address, word);
+        self.translations.iter_mut().for_each(|translations| translations.forget(address));
+        self.plain.load(address, word)
     }
 
     /// Translations have the guards built in, so others need new ones.
     fn guard(&mut self, guards: &Guards) -> bool {
-        if *guards != self.guards && matches!(self.stage, Stage::Warm(_)) {
-            self.stage = Stage::Cold;
+        if *guards != self.guards {
+            self.translations = None;
+            self.guards.clone_from(guards);
         }
-        self.guards.clone_from(guards);
         self.plain.guard(guards)
     }
 
     fn advance(&mut self, core: &mut Core, limit: Cycles) {
-        if matches!(&self.stage, Stage::Warm(warm) if warm.native.memory_size() != core.memory.size()) {
-            self.stage = Stage::Cold;
-        }
-        // Sites and their stalls are those of ELIS's own memory.
-        if core.memory.latency() != Latency::ELIS {
-            return self.plain.advance(core, limit);
-        }
-        // Native code looks at the count only between traces.
-        while core.cycles + Trace::LONGEST < limit && !matches!(self.stage, Stage::Unavailable) {
+        self.translations.take_if(|translations| translations.memory_size != core.memory.size());
+        // Roots begin only where a branch or native code has led, so that there are few of them.
+        let mut has_arrived = false;
+        // Sites and their stalls are those of ELIS's own memory, and native code looks at the count only at roots.
+        while core.memory.latency() == Latency::ELIS && core.cycles + Trace::LONGEST < limit && !self.is_refused {
             let (start, Some(site)) = (core.cycles, Site::of(core)) else { break };
-            match &mut self.stage {
-                Stage::Warm(warm) if warm.native.has(site) => warm.native.run(core, site, limit - Trace::LONGEST),
-                _ if self.heat[site.index()] >= self.patience => self.translate(core, site),
-                _ => self.run_slowly(core, site, limit),
+            if !self.run_natively(core, site, limit) && (has_arrived || self.patience == 0) {
+                self.arrive(core, site);
             }
-            if core.cycles == start {
-                return;
+            has_arrived = core.cycles != start;
+            if !has_arrived {
+                if !trace::run_word(&mut self.plain, core) {
+                    return;
+                }
+                has_arrived = core.address != site.address.offset(1);
             }
         }
         self.plain.advance(core, limit);

@@ -30,6 +30,16 @@ impl Meter {
         };
     }
 
+    /// What to take away so that no fuel is left.
+    pub fn fuel(self) -> i64 {
+        self.0 >> FUEL << FUEL
+    }
+
+    /// The cycles that a change stands for.
+    pub fn cycles(self) -> Cycles {
+        Cycles(-(self.0 >> FUEL) as u64)
+    }
+
     /// Adds to the machine's counters what has been counted since the meter was `filled`.
     pub fn settle(self, filled: Meter, core: &mut Core) {
         let field = |position: u32| (self.0 >> position & FIELD_MASK) as u64;

@@ -1,60 +1,70 @@
-//! The way that the machine went from a hot site, which is the best guess of the way that it will go again.
+//! The way that the machine went from a hot place, which is the best guess of the way that it will go again.
 
 use elis_emulator::{Address, Branch, Condition, ControlStore, Core, Cycles, Engine, Fast, Instruction, Port};
 
 use crate::site::Site;
 
-const MOST_WORDS: u64 = 40;
+/// So many cycles after its root a trace ends if it comes to another, and after so many at any branch.
+const ENOUGH: u64 = 24;
+const PLENTY: u64 = 96;
+
+/// Where a trace begins.
+#[derive(Clone, Copy)]
+pub struct Entry {
+    pub site: Site,
+    /// The number of the exit that it goes on from, unless it is a root.
+    pub exit: Option<usize>,
+    /// The cycles since the root.
+    pub depth: Cycles,
+    /// Whether an empty trace would lead back here.
+    pub needs_a_word: bool,
+}
 
 /// Words that ran one after the other. Each site is where the word before it went.
 pub struct Trace {
     pub steps: Vec<Step>,
+    pub end: Address,
 }
 
 pub struct Step {
     pub site: Site,
     pub word: Instruction,
-    pub next: Address,
+    /// Whether the word branched. One that went to the following word anyway may count as not having done so.
+    pub is_taken: bool,
 }
 
 impl Trace {
-    /// The most cycles that one pass through a trace can take.
-    pub const LONGEST: Cycles = Cycles(MOST_WORDS * Port::LATENCY.0);
+    /// The most cycles that can pass in native code before it looks at the count.
+    pub const LONGEST: Cycles = Cycles(128);
 
-    /// Runs the machine along a trace, until it comes round to one of its sites. It goes on through returns and
-    /// computed jumps: testing a guess is cheaper than the table, even if it is often wrong.
-    ///
-    /// `None` if the first word is one that only the reference runs.
-    pub fn record(engine: &mut Fast, store: &ControlStore, core: &mut Core) -> Option<Trace> {
-        let mut steps: Vec<Step> = vec![];
-        while let Some(site) = Site::of(core).filter(|&site| steps.iter().all(|step| step.site != site)) {
+    /// Runs the machine along a trace that begins `depth` cycles after a root. It goes on through calls, returns and
+    /// computed jumps, and round short loops, and then ends where another root begins, or failing that at a branch.
+    pub fn record(
+        engine: &mut Fast,
+        store: &ControlStore,
+        core: &mut Core,
+        depth: Cycles,
+        is_root: impl Fn(Site) -> bool,
+    ) -> Trace {
+        let (mut steps, origin): (Vec<Step>, _) = (Vec::with_capacity(64), core.cycles);
+        while let Some(site) = Site::of(core) {
             let (start, Ok(word)) = (core.cycles, store[site.address].decode()) else { break };
-            run_word(engine, core);
-            if core.cycles == start {
+            let (depth, has_branched) = (depth + (start - origin), steps.last().map(|step| step.is_taken));
+            let is_enough = depth.0 >= ENOUGH && is_root(site) || depth.0 >= PLENTY && has_branched == Some(true);
+            if is_enough && has_branched.is_some() || depth + Port::LATENCY > Trace::LONGEST || !run_word(engine, core)
+            {
                 break;
             }
-            steps.push(Step { site, word, next: core.address });
-            if steps.len() as u64 == MOST_WORDS {
-                break;
-            }
+            let has_jumped = word.condition == Condition::Always || core.address != site.address.offset(1);
+            steps.push(Step { site, word, is_taken: word.branch != Branch::None && has_jumped });
         }
-        (!steps.is_empty()).then_some(Trace { steps })
-    }
-
-    pub fn start(&self) -> Site {
-        self.steps[0].site
+        Trace { steps, end: core.address }
     }
 }
 
-impl Step {
-    /// Whether the word branched. One that went to the following word anyway may count as not having done so.
-    pub fn is_taken(&self) -> bool {
-        let is_certain = self.word.condition == Condition::Always;
-        self.word.branch != Branch::None && (is_certain || self.next != self.site.address.offset(1))
-    }
-}
-
-/// Runs one word with its stalls, or none if the engine leaves it to the reference.
-pub fn run_word(engine: &mut Fast, core: &mut Core) {
-    engine.advance(core, core.cycles + Port::LATENCY);
+/// Runs one word with its stalls, unless the engine leaves it to the reference.
+pub fn run_word(engine: &mut Fast, core: &mut Core) -> bool {
+    let start = core.cycles;
+    engine.advance(core, start + Port::LATENCY);
+    core.cycles != start
 }
