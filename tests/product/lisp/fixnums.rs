@@ -149,5 +149,39 @@ fn a_result_is_exact_or_refused() {
     assert_exact("quotient", i64::checked_div);
     assert_exact("remainder", i64::checked_rem);
     assert_exact("mod", |a, b| Some((a.checked_rem(b)? + b) % b));
+    assert_exact("rem", i64::checked_rem);
+    assert_exact("truncate", i64::checked_div);
+    assert_exact("floor", |a, b| Some((a - (a.checked_rem(b)? + b) % b) / b));
     assert_exact("max", |a, b| Some(a.max(b)));
+}
+
+/// A variable that holds a natural fixnum takes a short way, if the other operand is a variable or a constant.
+#[test]
+fn variables_and_constants_are_added_and_compared_like_any_operands() {
+    let program = "
+(defvar *numbers* '(-8388608 -1 0 1 7 8388607 8388608 -1.5 7.0 15/2))
+(dolist (operator '(+ - < > <= >= =))
+  (dolist (b *numbers*)
+    (let ((all (eval `(lambda (a b)
+                        (list (,operator (car (list a)) b) (,operator a b) (,operator a ,b) (,operator a (car (list b)))
+                              (funcall ',operator a b))))))
+      (dolist (a *numbers*)
+        (let ((results (funcall all a b)))
+          (unless (equal (cdr results) (butlast results)) (print (list operator a b results))))))))";
+    assert_prints(program, "");
+}
+
+#[test]
+fn a_division_that_is_resolved_in_line_gives_both_values() {
+    assert_values(&[
+        ("(defun halves (a b) (floor a b))", "halves"),
+        ("(defun both (a b) (append (multiple-value-list (halves a b)) (multiple-value-list (truncate a b))))", "both"),
+        (
+            "(list (both 7 2) (both -7 2) (both 7 -2) (both 7.5 2))",
+            "((3 1 3 1) (-4 1 -3 -1) (-4 -1 -3 1) (3 1.5 3 1.5))",
+        ),
+        ("(both (expt 2 64) 7)", "(2635249153387078802 2 2635249153387078802 2)"),
+        ("(both (- (expt 2 32)) 7)", "(-613566757 3 -613566756 -4)"),
+        ("(handler-case (halves 1 0) (error (e) (princ-to-string e)))", r#""floor: division by zero, of 1""#),
+    ]);
 }

@@ -115,6 +115,23 @@ fn products_quotients_and_roots_are_correctly_rounded() {
     assert_near("#'sqrt", 0, singles(150).into_iter().chain(squares).map(|x| (one(x), x.sqrt())));
 }
 
+/// The microcode first works to a few bits beyond the last place, which does not do for these.
+#[test]
+fn products_and_roots_next_to_a_tie_are_correctly_rounded() {
+    let mut rng = Rng::with_seed(53);
+    let significand = |x: f64| u128::from(x.to_bits() & ((1 << 52) - 1) | 1 << 52);
+    let near_tie = |exact: u128| (exact << exact.leading_zeros() << 53).abs_diff(1 << 127) >> 121 == 0;
+    let mut factors = std::iter::repeat_with(|| (random(&mut rng, 0..=0), random(&mut rng, 0..=1)));
+    let hard = factors.by_ref().filter(|&(x, y)| near_tie(significand(x) * significand(y))).take(150);
+    assert_near("(lambda (x y) (* x y))", 0, hard.map(|(x, y)| (two(x, y), x * y)));
+
+    let mut singles = factors.map(|(_, x)| x.abs());
+    let hard = singles.by_ref().filter(|&x| near_tie(significand(x).pow(2))).take(100);
+    assert_near("(lambda (x) (* x x))", 0, hard.map(|x| (one(x), x * x)));
+    let root = |x: f64| (significand(x) << (72 + u32::from(x >= 2.0))).isqrt();
+    assert_near("#'sqrt", 0, singles.filter(|&x| near_tie(root(x))).take(150).map(|x| (one(x), x.sqrt())));
+}
+
 /// Quotients just short of a short number leave a remainder so near the divisor that no next word can be guessed.
 #[test]
 fn quotients_with_a_word_of_ones_are_correctly_rounded() {

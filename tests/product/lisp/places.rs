@@ -113,3 +113,30 @@ fn a_place_may_be_defined_after_its_use() {
         ("(mark (cons 1 2) t)", "(1 . marked)"),
     ]);
 }
+
+#[test]
+fn incf_holds_a_variable_that_its_amount_may_change() {
+    assert_values(&[
+        ("(let ((v (vector 1 2)) (i 0)) (incf (aref v i) (* 2 (setq i 1))) v)", "#(3 2)"),
+        ("(let ((i 0)) (flet ((aref (a b) (incf i))) (incf i (+ 10 (aref i i)))))", "12"),
+        (
+            "(let ((v (vector 1 2)) (i 0)) (symbol-macrolet ((next (incf i))) (decf (aref v i) (+ next 1)) v))",
+            "#(-1 2)",
+        ),
+        ("(let ((v (vector 1 2)) (i 0)) (incf (aref v i) (* (aref v (+ i 1)) 5)) v)", "#(11 2)"),
+    ]);
+}
+
+#[test]
+fn properties_are_found_by_resolved_code() {
+    assert_values(&[
+        ("(defun look (symbol key) (handler-case (get symbol key) (error (e) (princ-to-string e))))", "look"),
+        ("(setf (get 'owl 'a) 'b (get 'owl 'c) 1 (get 'owl 'a) 'd (get nil 'a) 2)", "2"),
+        (
+            "(list (look 'owl 'a) (look 'owl 'c) (look 'owl 'd) (look nil 'a) (symbol-plist 'owl))",
+            "(d 1 nil 2 (c 1 a d))",
+        ),
+        ("(look 5 'a)", r#""get: 5 is not a symbol""#),
+        ("(progn (setf (symbol-plist 'owl) '(a 1 b)) (look 'owl 'b))", r#""get: (a 1 b) is not a property list""#),
+    ]);
+}
