@@ -22,6 +22,24 @@ fn assert_answers(program: &str, cases: &[(&str, &str)]) {
 }
 
 #[test]
+fn terms_of_one_shape_keep_their_own_meanings() {
+    let thrice = |goal: &str| format!("findall(_X, ({goal}), _), findall(_X, ({goal}), _), findall(_X, ({goal}), L)");
+    let cases = [
+        (thrice("both(n(_X), !)"), "L = [1]"),
+        (thrice("both((n(_X), _G = !), _G)"), "L = [1,2,3]"),
+        (thrice("both((n(_X), _G = !), !)"), "L = [1]"),
+        (thrice("both(n(_Y), _X is _Y + 1)"), "L = [2,3,4]"),
+        (thrice("both(n(_Y), _X is _Y * _Y + 1)"), "L = [2,5,10]"),
+        (thrice("both(n(_Y), _X is _Y - 1)"), "L = [0,1,2]"),
+        (thrice("both(n(_X), forall((n(_Y), !), _X > _Y))"), "L = [2,3]"),
+        (thrice("error_of(both(n(1), 1), _X)"), "L = [type_error(callable,(n(1),1))]"),
+        (thrice("error_of(both(n(_), _), _X)"), "L = [instantiation_error]"),
+    ];
+    let cases: Vec<_> = cases.iter().map(|(query, answer)| (query.as_str(), *answer)).collect();
+    assert_answers("both(A, B) :- call((A, B)).", &cases);
+}
+
+#[test]
 fn a_cut_passes_through_branches_but_not_calls_or_conditions() {
     assert_answers(
         "branch(X) :- ( n(X), X > 1, ! ; X = none ). branch(last).

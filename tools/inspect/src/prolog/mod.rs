@@ -152,9 +152,10 @@ impl<'a> View<'a> {
         }
     }
 
-    /// The clause, unless it is a body that is called, whose text is data.
+    /// The clause, unless it is a body that is called, whose text is data. That of a shape has an argument.
     fn owner_of_text(&self, clause: Word) -> Option<Word> {
-        self.name_of(clause).is_none_or(|name| !self.is_homeless(name, CALL)).then_some(clause)
+        let is_shape = || self.field(clause, "function-required").is_some_and(|count| count.datum() > 0);
+        self.name_of(clause).is_none_or(|name| !self.is_homeless(name, CALL) || is_shape()).then_some(clause)
     }
 
     fn write_call(&self, writer: &mut Writer<'_>, name: Word, arguments: &[Word]) -> Result<(), Full> {
