@@ -29,6 +29,44 @@ fn looking_facts_up_by_any_number() {
 }
 
 #[test]
+fn looking_facts_up_by_a_later_or_deeper_part() {
+    for (fact, goal) in [
+        ("at(I, K)", "retract(at(_, K))"),
+        ("at(same, f(g(a, [x, y, z, h(K)])))", "at(same, f(g(_, [_, _, _, h(K)])))"),
+        ("at(_, Row, Column)", "at(_, Row, Column)"),
+    ] {
+        assert_linear("a.pl", 60, |n| {
+            let parts = "K is I + 7, Row is I // 25, Column is I mod 25";
+            let each = |goal: &str| format!(":- forall(between(1, {n}, I), ({parts}, {goal})).");
+            (each(&format!("assertz({fact})")), each(goal))
+        });
+    }
+    assert_linear("a.tao", 50, |n| {
+        let step = "(& (= *i `i) (assert (at (a b c *i) *i)) (at *_ *i) (at (a b c *i) *_))";
+        ("t".into(), format!("(defrelation at) (dotimes (i {n}) (or {step} (error \"lost\")))"))
+    });
+}
+
+#[test]
+fn a_construct_that_is_called_is_not_compiled_for_each_solution() {
+    let each = |program: &str| {
+        let [few, many] = [10, 210].map(|n| cycles("a.pl", &program.replace('N', &n.to_string()), ""));
+        (many - few) / 200
+    };
+    let (range, body) = ("between(1, N, I)", "(X is I * 2, X > 0)");
+    let in_a_clause = each(&format!("go :- forall({range}, {body}). :- go."));
+    for (goal, times) in [
+        (format!("forall({range}, {body})"), 1.2),
+        (format!("findall(I, ({range}, catch({body}, _, fail)), _)"), 3.0),
+        (format!("{range}, \\+ {body} ; true"), 1.2),
+        (format!("{range}, call({body}), fail ; true"), 5.0),
+    ] {
+        let cost = each(&format!(":- {goal}."));
+        assert!(cost as f64 <= times * in_a_clause as f64, "{cost} cycles against {in_a_clause}, for {goal}");
+    }
+}
+
+#[test]
 fn writing_a_term_of_many_variables() {
     for goal in ["write(L)", "portray_clause(f(L, L))", "format('~w~q', [L, L])", "tao_call(L = _)"] {
         assert_linear("a.pl", 300, |n| (format!(":- length(_, {n})."), format!(":- length(L, {n}), {goal}.")));

@@ -37,6 +37,44 @@ fn a_relation_agrees_with_a_list_that_is_changed_in_the_same_ways() {
 }
 
 #[test]
+fn so_does_one_that_is_asked_by_later_and_deeper_parts() {
+    let model = [include_str!("database.tao"), include_str!("facets.tao")].concat();
+    assert_prints(&format!("{model} (print (exercise-facets 300))"), "agreed\n");
+}
+
+#[test]
+fn facets_keep_a_running_goals_view_and_outlast_an_image() {
+    let program = format!(
+        "{FACTS} (fill-up 60 #'identity)
+         (dotimes (i 40) (& (= *i `(mod i 2)) (= *key `(- i)) (assert (fact *key *i))))
+         (defun ones () (length (all *key (fact *key 1))))
+         (dotimes (i 60) (the *key (fact *key `i)))
+         (print (length (all *key (fact *key 1) (or (< *key 1) (all *_ (retract (fact *k 1)) (assert (fact *k 1)))))))
+         (print (length (all *key (fact *key 1) (or (< *key 1) (all *_ (retract (fact *k 1)))))))
+         (assert (fact any *_))
+         (print (ones))
+         (save-image \"a.image\")"
+    );
+    let elis = Elis::new().program(&program);
+    elis.run().prints("21\n21\n1\n");
+    let forms = ["-e", "(assert (fact new 59))", "-e", "(all *key (fact *key 59))"];
+    let elis = elis.run_with(&[&["run", "--image", "a.image"], &forms[..]].concat());
+    elis.prints("t\n(59 any new)\n");
+}
+
+#[test]
+fn a_hinge_of_relations_is_called_with_nothing_to_resolve() {
+    assert_values(&[
+        ("(defrelation p ((p 1)) ((p 2)) ((p 3)))", "p"),
+        ("(all *x (call (& (p *x) (~ (! (= *x 1) (= *x 0))))))", "(2)"),
+        ("(all *x (call (! (p 0) (p *x) (= *x 4))))", "(1)"),
+        ("(all *x (call (& (! (p *x)) (= *x 2))))", "nil"),
+        ("(list (all t (call (&))) (all t (call (!))) (all *x (call (& (p *x) (> *x 2)))))", "((t) nil (3))"),
+        ("(let ((start (cycles))) (& (call (& (p *x) (p *x)))) (< (- (cycles) start) 20000))", "t"),
+    ]);
+}
+
+#[test]
 fn a_running_goal_sees_a_long_relation_as_it_was() {
     let program = format!(
         "{FACTS} (fill-up 40 #'evenp)
