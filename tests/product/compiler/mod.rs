@@ -1,3 +1,6 @@
 //! The compiler from functions and relations to microcode. Compiling changes no result.
 
 mod cases;
+mod functions;
+mod listing;
+mod store;

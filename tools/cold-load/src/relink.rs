@@ -50,7 +50,12 @@ pub fn relink(image: Image, microcode: &Microcode) -> Result<Image, Misfit> {
         let library = str::from_utf8(bytes).ok().filter(|_| name.starts_with("libraries/"));
         Ok((name.clone(), library.map_or(Ok(bytes.clone()), |text| moves.apply_to_library(text, &old))?))
     };
-    let files = image.files().iter().map(file).chain(new.labels(microcode.symbols()).map(Ok)).collect::<Result<_, ColdLoadError>>()?;
+    let files = image
+        .files()
+        .iter()
+        .map(file)
+        .chain(new.labels(microcode.symbols()).map(Ok))
+        .collect::<Result<_, ColdLoadError>>()?;
     Ok(Image::new(microcode.clone(), heap.into_cells()).with_files(files))
 }
 
