@@ -166,3 +166,21 @@ fn the_microcode_refuses_a_circular_list() {
         ("(last *ring*)", "is not a list with an end"),
     ]);
 }
+
+#[test]
+fn a_search_with_only_a_test_is_the_same_in_resolved_code() {
+    assert_values(&[
+        (
+            "(defmacro inside (form) `(handler-case (funcall (lambda () ,form)) (error (e) (princ-to-string e))))",
+            "inside",
+        ),
+        ("(inside (list (member 'b '(a b) :test #'eq) (member (+ 1.0 0.5) '(1.5) :test #'eq)))", "((b) nil)"),
+        ("(inside (list (assoc 'b '(nil (b)) :test #'eq) (assoc (+ 1.0 0.5) '((1.5)) :test #'eq)))", "((b) nil)"),
+        ("(inside (list (member 2 '(1 2 3) :test #'<) (assoc 2 '((1) (3)) :test '<)))", "((3) (3))"),
+        ("(inside (list (member 1.5 '(1.5) :test nil) (assoc 1.5 '((1.5)) :test nil)))", "((1.5) (1.5))"),
+        ("(inside (member 1 '(2 . 3) :test #'eq))", r#""member: (2 . 3) is not a proper list""#),
+        ("(inside (assoc 1 '(2) :test #'eq))", r#""assoc: 2 is not a pair""#),
+        ("(inside (list (nconc nil 1) (nconc (list 1) 2)))", "(1 (1 . 2))"),
+        ("(inside (nconc 1 nil))", r#""nconc: 1 is not a list""#),
+    ]);
+}
