@@ -21,7 +21,7 @@ fn cold_code_gives_way_but_not_while_a_stack_waits_for_it() {
          (dolist (n '(1 2 3 4)) (compile (define-large n)))
          (defvar *gate* (make-semaphore))
          (p-sem *gate*)
-         (defvar *other* (process-fork "other" (lambda () (large-1 0 (lambda () (p-sem *gate*) 'waited)))))
+         (defvar *other* (process-fork 'other (lambda () (large-1 0 (lambda () (p-sem *gate*) 'waited)))))
          (process-allow-schedule)
          (print (large-2 0 (lambda () (deeply 20000 (lambda () (large-3 0 #'crowd))))))
          (v-sem *gate*)
