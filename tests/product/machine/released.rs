@@ -33,6 +33,12 @@ fn its_heap_cannot_grow_and_so_keeps_the_memory_that_it_had() {
 }
 
 #[test]
+fn its_image_has_no_compiler() {
+    let elis = Elis::new().file("a.image", kept("tao.image"));
+    elis.run_with(&["--image", "a.image", "--compile", "-e", "t"]).fails_with(&["a.image", "had no compiler"]);
+}
+
+#[test]
 fn its_image_opens_whole_and_takes_overlays() {
     let overlay = "primitive-1 car, \"car\"\nread cell <- value, unless value is cons return\n\
                    value <- cell.car, return\nprimitive-0 seven, \"seven\"\nvalue <- 7, return\n";

@@ -3,6 +3,7 @@
 mod bare;
 mod checks;
 mod command_line;
+mod compiled;
 mod debugger;
 mod encodings;
 mod experiments;

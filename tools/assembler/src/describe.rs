@@ -20,6 +20,14 @@ impl Symbols {
         }
     }
 
+    /// What a word does, though the line may assemble to other bits in the fields that it leaves unused.
+    pub fn paraphrase_word(&self, word: Microword, address: Address) -> String {
+        match word.decode() {
+            Ok(word) if word.alu != AluOp::Halt => Describer { symbols: self, word, address }.line(true),
+            _ => self.disassemble_word(word, address),
+        }
+    }
+
     /// The code and the comment.
     pub(crate) fn source_of(&self, word: Microword, address: Address) -> (String, Option<String>) {
         let bits = u64::from(word);
@@ -54,7 +62,8 @@ impl Describer<'_> {
         let by_result = word.memory != MemoryOp::None && word.address_source == AddressSource::Result;
         let is_used = by_result || matches!(word.branch, Branch::Jump | Branch::CallThrough);
         let is_tested = word.branch != Branch::None && self.flag().is_some_and(|(_, flag)| flag != "alert");
-        let is_idle = word.alu == AluOp::Pass && !is_tested && (self.tests_a() || word.a == Operand::Register(0));
+        let is_blank = matches!(word.a, Operand::Register(0) | Operand::Small(0));
+        let is_idle = word.alu == AluOp::Pass && !is_tested && (self.tests_a() || is_blank);
         let comparison = self.comparison().filter(|_| terse && word.transfer == Transfer::Result(Destination::None));
 
         let transfer = match word.transfer {

@@ -1,5 +1,7 @@
 //! An assembled microprogram, and the passes that make one.
 
+use std::ops::Range;
+
 use elis_emulator::{Address, Microword};
 
 use crate::diagnostic::{Diagnostics, Errors, Fallible, Warnings};
@@ -7,7 +9,7 @@ use crate::expression::Parser;
 use crate::graph::Graph;
 use crate::program::Word;
 use crate::source::{Expansions, Location, SourceFile};
-use crate::symbols::Symbols;
+use crate::symbols::{Routine, Symbols};
 use crate::{contract, expand, flow, lexer, link, lower};
 
 /// The words of a control store, with their symbols and their source.
@@ -28,6 +30,16 @@ impl Microcode {
 
     pub fn symbols(&self) -> &Symbols {
         &self.symbols
+    }
+
+    /// Gives names to runs of words that the machine has loaded beyond these. They get no label and no source.
+    pub fn with_routines(mut self, routines: impl IntoIterator<Item = (String, Range<usize>)>) -> Microcode {
+        self.symbols.routines.extend(routines.into_iter().map(|(name, words)| {
+            let (start, length) = (words.start as u16, words.len() as u16);
+            Routine { name, contract: Default::default(), start, length, entries: None, falls_through: false }
+        }));
+        self.symbols.routines.sort_by_key(|routine| routine.start);
+        self
     }
 
     pub fn files(&self) -> &[SourceFile] {

@@ -119,6 +119,14 @@ fn nest(start: &str, depth: usize) -> String {
 }
 
 impl Benchmark {
+    /// The program, and then a form that compiles each function and relation that it defines.
+    pub(crate) fn compiled_program(&self, size: usize) -> String {
+        let program = (self.program)(size);
+        let definitions = ["(defun ", "(defrelation "].into_iter().flat_map(|definer| program.split(definer).skip(1));
+        let names = definitions.filter_map(|rest| rest.split([' ', '\n', ')']).next());
+        format!("{program} (mapc #'compile '({}))", Vec::from_iter(names).join(" "))
+    }
+
     pub fn named(name: &str) -> Option<&'static Benchmark> {
         Benchmark::all(|_| true).find(|benchmark| benchmark.name == name)
     }

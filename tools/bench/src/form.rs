@@ -24,10 +24,21 @@ impl Rig<'_> {
         form: &str,
         marks: Marks,
         host: QuietHost,
+        report: impl FnMut(&str),
+    ) -> Result<Cycles, String> {
+        self.measure_form_after(files.iter().flat_map(|file| ["load", file]).collect(), form, marks, host, report)
+    }
+
+    /// The same, on a machine that has done any job first.
+    pub fn measure_form_after(
+        &mut self,
+        job: Vec<&str>,
+        form: &str,
+        marks: Marks,
+        host: QuietHost,
         mut report: impl FnMut(&str),
     ) -> Result<Cycles, String> {
-        let loads = files.iter().flat_map(|file| ["load", file]);
-        let mut host = host.with_arguments(loads.chain(["count", form, "count", form]));
+        let mut host = host.with_arguments(job.into_iter().chain(["count", form, "count", form]));
         let (mut machine, stops) = (self.machine.clone(), AddressSet::from_iter([marks.begins, marks.ends]));
         // A text may hold several queries, each with a span in each run.
         let (mut start, mut spans) = (Cycles(0), Vec::new());

@@ -59,11 +59,17 @@ impl From<&Measurement> for Row {
 pub struct Report {
     rows: Vec<Row>,
     latency: Latency,
+    is_compiled: bool,
 }
 
 impl Report {
     pub fn new(rows: impl IntoIterator<Item: Into<Row>>, latency: Latency) -> Report {
-        Report { rows: rows.into_iter().map(Into::into).collect(), latency }
+        Report { rows: rows.into_iter().map(Into::into).collect(), latency, is_compiled: false }
+    }
+
+    /// Says whether the rows are of compiled code.
+    pub fn with_compiled(self, is_compiled: bool) -> Report {
+        Report { is_compiled, ..self }
     }
 
     pub fn table(&self) -> String {
@@ -78,7 +84,8 @@ impl Report {
             let (cycles, time) = (format!("{:.1}", row.cycles), format!("{:.2}", microseconds(row.cycles)));
             line([&row.name, &cycles, &time, &published, &format!("{}{lips}", row.operation)])
         };
-        let operation = self.latency.remark().map_or("operation".into(), |remark| format!("operation, at {remark}"));
+        let operation = if self.is_compiled { "operation, compiled to microcode" } else { "operation" };
+        let operation = self.latency.remark().map_or(operation.into(), |remark| format!("{operation}, at {remark}"));
         line(["name", "cycles", "µs", "published µs", &operation]) + &String::from_iter(self.rows.iter().map(row))
     }
 
@@ -91,6 +98,7 @@ impl Report {
                 ("microseconds", Some(json!(microseconds(row.cycles)))),
                 ("reference_microseconds", row.reference_microseconds.map(Value::from)),
                 ("lips", row.lips.map(Value::from)),
+                ("compiled", self.is_compiled.then_some(Value::Bool(true))),
                 ("memory_latency", self.latency.unusual().map(Value::from)),
             ];
             Value::from_iter(keys.into_iter().filter_map(|(key, value)| Some((key, value?))))

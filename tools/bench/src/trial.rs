@@ -60,14 +60,33 @@ impl Rig<'_> {
         benchmark: &'static Benchmark,
         files: &Files,
     ) -> Result<Measurement, BenchError> {
-        let mut cycles = |size| self.prepare_size(benchmark, size, files).and_then(|mut trial| self.run(&mut trial));
+        self.measure_program(benchmark, benchmark.program, files)
+    }
+
+    /// The same, once the program's own functions and relations have been compiled.
+    pub fn measure_compiled(
+        &mut self,
+        benchmark: &'static Benchmark,
+        files: &Files,
+    ) -> Result<Measurement, BenchError> {
+        self.measure_program(benchmark, |size| benchmark.compiled_program(size), files)
+    }
+
+    fn measure_program(
+        &mut self,
+        benchmark: &'static Benchmark,
+        program: impl Fn(usize) -> String,
+        files: &Files,
+    ) -> Result<Measurement, BenchError> {
+        let mut cycles =
+            |size| self.prepare_program(benchmark, program(size), files).and_then(|mut it| self.run(&mut it));
         let (small, large) = (cycles(benchmark.sizes[0])?, cycles(benchmark.sizes[1])?);
         Ok(Measurement { benchmark, cycles: (large.0 as f64 - small.0 as f64) / f64::from(benchmark.operations) })
     }
 
     /// The trial of the benchmark's larger size.
     pub fn prepare(&mut self, benchmark: &Benchmark) -> Result<Trial, BenchError> {
-        self.prepare_size(benchmark, benchmark.sizes[1], &Files::new())
+        self.prepare_program(benchmark, (benchmark.program)(benchmark.sizes[1]), &Files::new())
     }
 
     /// Does the work, and counts its cycles.
@@ -77,9 +96,9 @@ impl Rig<'_> {
         Ok(trial.machine.cycles() - start)
     }
 
-    fn prepare_size(&mut self, benchmark: &Benchmark, size: usize, files: &Files) -> Result<Trial, BenchError> {
+    fn prepare_program(&mut self, benchmark: &Benchmark, program: String, files: &Files) -> Result<Trial, BenchError> {
         let path = format!("{}.tao", benchmark.name);
-        let host = MemoryHost::new().with_file(&path, (benchmark.program)(size) + HARNESS).with_carried(files.clone());
+        let host = MemoryHost::new().with_file(&path, program + HARNESS).with_carried(files.clone());
         let mut trial = Trial { name: benchmark.name, machine: self.machine.clone() };
         self.run_to_pause(&mut trial, host.with_arguments(["load", &path]).with_input(FIRST_TRIALS_INPUT))?;
         Ok(trial)

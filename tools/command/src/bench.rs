@@ -72,17 +72,18 @@ pub fn bench(bench: &BenchOptions, options: &MachineOptions, built_in: &BuiltIn<
     let all = Benchmark::all(|file| image.files().contains_key(file)).filter(|_| is_all);
     let mut rows = Vec::new();
     for benchmark in all.chain(bench.operands.iter().filter_map(|word| Benchmark::named(word))) {
-        rows.push(Row::from(&rig.measure_carrying(benchmark, image.files())?));
+        let measure = if options.compiles() { Rig::measure_compiled } else { Rig::measure_carrying };
+        rows.push(Row::from(&measure(&mut rig, benchmark, image.files())?));
     }
     for form in &bench.forms {
         rows.push(measure_form(&mut rig, &files, form, &image, options)?);
     }
 
-    let report = Report::new(rows, machine.latency());
+    let report = Report::new(rows, machine.latency()).with_compiled(options.compiles());
     let mut json = report.json();
     let table = match old {
         None => report.table(),
-        Some((old, old_latency)) => {
+        Some((old, old_latency, was_compiled)) => {
             let mut changes = compare::changes(&old, understand(&json).map_err(Failure::Stopped)?.0);
             // A benchmark that was not asked for is not missing.
             changes.retain(|change| is_all || change.new.is_some() || Benchmark::named(&change.name).is_none());
@@ -90,14 +91,17 @@ pub fn bench(bench: &BenchOptions, options: &MachineOptions, built_in: &BuiltIn<
             if let Some(cycles) = old_latency.unusual() {
                 json.as_array_mut().into_iter().flatten().for_each(|row| row["old_memory_latency"] = cycles.into());
             }
-            compare::table("name", &changes, 1) + &compare::latency_lines(old_latency, machine.latency())
+            let compiled = [("old", was_compiled), ("new", options.compiles())].into_iter().filter(|run| run.1);
+            let compiled = String::from_iter(compiled.map(|(run, _)| format!("{run}: compiled to microcode\n")));
+            compare::table("name", &changes, 1) + &compare::latency_lines(old_latency, machine.latency()) + &compiled
         }
     };
     print(io::stdout(), &if bench.json { format!("{json:#}\n") } else { table })
 }
 
-fn understand(json: &Value) -> Result<(Figures, Latency), String> {
-    Ok((compare::figures(json, "benchmarks")?, compare::latency(&json[0])?))
+/// The figures, the latency, and whether the code was compiled.
+fn understand(json: &Value) -> Result<(Figures, Latency, bool), String> {
+    Ok((compare::figures(json, "benchmarks")?, compare::latency(&json[0])?, json[0]["compiled"] == true))
 }
 
 fn measure_form(
@@ -108,7 +112,13 @@ fn measure_form(
     options: &MachineOptions,
 ) -> Result<Row, Failure> {
     let host = QuietHost::from_parts(Default::default(), Disk).with_carried(image.files().clone());
-    let cycles =
-        rig.measure_form(files, form, profile::marks(image.microcode())?, host.with_encoding(options.encoding), remark);
+    let job = options.job(files.iter().flat_map(|file| ["load", file]));
+    let cycles = rig.measure_form_after(
+        job,
+        form,
+        profile::marks(image.microcode())?,
+        host.with_encoding(options.encoding),
+        remark,
+    );
     Ok(Row::of_form(form, files, cycles.map_err(|cause| Failure::Stopped(format!("cannot count `{form}`: {cause}")))?))
 }

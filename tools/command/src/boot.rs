@@ -12,6 +12,9 @@ use crate::options::MachineOptions;
 use crate::releases::Release;
 use crate::{assembly, bare, cold, room};
 
+/// The compiler, among the files that an image carries.
+const COMPILER: &str = "libraries/compiler.cells";
+
 /// What the program carries with it. It is handed in, so a change to the microcode or TAO does not rebuild this crate.
 #[derive(Clone, Copy, Debug)]
 pub struct BuiltIn<'a> {
@@ -31,6 +34,19 @@ pub fn engine(kind: EngineKind) -> Box<dyn Engine + Send> {
 
 /// The image to boot, on the microcode to boot it with.
 pub fn image(options: &MachineOptions, built_in: &BuiltIn<'_>) -> Result<Image, Failure> {
+    if options.compiles() && options.bare {
+        return Err(Failure::Usage("--compile needs TAO, so it cannot go with --bare"));
+    }
+    let image = named_image(options, built_in)?;
+    if options.compiles() && !image.files().contains_key(COMPILER) {
+        let sources = [&options.image, &options.tao, &options.microcode];
+        let path = sources.into_iter().flatten().next().map_or(Path::new("the built-in image"), PathBuf::as_path);
+        return Err(Failure::file("use --compile with", path, "it is from a release that had no compiler"));
+    }
+    Ok(image)
+}
+
+fn named_image(options: &MachineOptions, built_in: &BuiltIn<'_>) -> Result<Image, Failure> {
     if options.bare {
         return bare::image(options);
     }

@@ -72,7 +72,7 @@ pub fn debug(debug: &DebugOptions, options: &MachineOptions, built_in: &BuiltIn<
         Err(Failure::Build(wreck)) => open_wreck(wreck, console, options)?,
         image => {
             let (image, arguments) = (Arc::new(image?), if options.bare { Vec::new() } else { debug.arguments() });
-            let host = SharedHost::new(run::host(arguments, &image)?.with_encoding(options.encoding));
+            let host = SharedHost::new(run::host(options.job(arguments), &image)?.with_encoding(options.encoding));
             let mut session = host.session(options.boot(&image)?, &image, console, options, built_in);
             if debug.form.is_some() {
                 session.find_form();

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::parser::ValueSource;
-use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueHint};
+use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum, ValueHint};
 use clap_complete::Shell;
 use elis_emulator::{Cycles, EngineKind, Latency, Machine, Memory};
 use elis_image::Image;
@@ -118,8 +118,8 @@ pub struct MachineOptions {
     pub check: bool,
     /// Compile functions and relations to microcode as they become hot; with =all, at their first call
     #[arg(long, global = true, value_name = "hot|all", num_args = 0..=1, require_equals = true)]
-    #[arg(default_missing_value = "hot", value_parser = ["hot", "all"], hide_possible_values = true)]
-    pub compile: Option<String>,
+    #[arg(default_missing_value = "hot", hide_possible_values = true)]
+    compile: Option<Compile>,
     /// Cells of main memory, from 512K to 16M; the heap grows into them as it needs [default: 16M]
     #[arg(long, global = true, value_name = "SIZE", value_parser = memory_size)]
     memory: Option<usize>,
@@ -158,7 +158,27 @@ pub struct MachineOptions {
     pub program: Vec<PathBuf>,
 }
 
+/// What `--compile` compiles.
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum Compile {
+    Hot,
+    All,
+}
+
 impl MachineOptions {
+    pub fn compiles(&self) -> bool {
+        self.compile.is_some()
+    }
+
+    /// A job for TAO, after what these options ask of it.
+    pub fn job<'a>(&self, job: impl IntoIterator<Item = &'a str>) -> Vec<&'a str> {
+        let compile = self.compile.map(|what| match what {
+            Compile::Hot => ["compile", "hot"],
+            Compile::All => ["compile", "all"],
+        });
+        compile.into_iter().flatten().chain(job).collect()
+    }
+
     /// The cells to fit. A heap that cannot grow would fill them all before it collected, so it gets the fewest.
     pub fn memory(&self, image: &Image) -> usize {
         let grows = self.bare || image.microcode().symbols().constant("target-symbol").is_some();

@@ -1,7 +1,7 @@
 //! Gives TAO a job, and runs the machine until it ends.
 //!
-//! The job is the front end's arguments, in pairs: `load FILE`, `eval TEXT`, `debug TEXT`, `count TEXT`, and
-//! `listen terminal` or `listen batch`.
+//! The job is the front end's arguments, in pairs: `load FILE`, `eval TEXT`, `debug TEXT`, `count TEXT`,
+//! `compile hot` or `compile all`, and `listen terminal` or `listen batch`.
 
 use std::io::{self, IsTerminal};
 use std::path::Path;
@@ -13,7 +13,7 @@ use elis_emulator::{Channel, Counting, Cycles, Engine, Fault, Machine, Memory, S
 use elis_host::signal::{FORM_BEGINS, FORM_WANTED};
 use elis_host::{Console, RealHost};
 use elis_image::Image;
-use elis_inspect::{Watch, explain, locate, micro_backtrace, post_mortem};
+use elis_inspect::{Watch, explain, locate, micro_backtrace, naming, post_mortem};
 
 use crate::boot::{self, BuiltIn};
 use crate::failure::{Failure, warn};
@@ -90,8 +90,7 @@ pub fn run_job(
     let own = || arguments.chunks(2).filter(|pair| pair[0] == "argument").map(|pair| pair[1]).collect();
     let arguments = if options.bare { own() } else { arguments };
     let is_listener = arguments.starts_with(&AT_TERMINAL);
-    let compile = options.compile.iter().flat_map(|when| ["compile", when]);
-    let mut host = host(compile.chain(arguments).collect(), image)?.with_encoding(options.encoding);
+    let mut host = host(options.job(arguments), image)?.with_encoding(options.encoding);
     host.console.pause_for_input(is_listener);
     if is_diverted {
         host.console.send_output_to(io::stderr());
@@ -171,8 +170,8 @@ fn run_to_end(
         if !machine.has_ctrl_c() {
             last_calm = machine.cycles();
         } else if machine.cycles() - last_calm > if options.bare { slice } else { patience(machine, image) } {
-            let (place, backtrace) = (locate(microcode, machine.address()), micro_backtrace(microcode, machine));
-            return Err(Failure::Deaf { place, backtrace });
+            let place = locate(&naming(microcode, machine), machine.address());
+            return Err(Failure::Deaf { place, backtrace: micro_backtrace(microcode, machine) });
         }
     }
 }

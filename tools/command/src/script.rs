@@ -30,7 +30,9 @@ pub fn first_operand(words: &[OsString], command: &Command) -> usize {
 
 fn takes_next_word(option: &Arg, word: &str) -> bool {
     let spellings = [option.get_long().map(|name| format!("--{name}")), option.get_short().map(|it| format!("-{it}"))];
-    option.get_action().takes_values() && spellings.iter().flatten().any(|spelling| spelling == word)
+    option.get_action().takes_values()
+        && !option.is_require_equals_set()
+        && spellings.iter().flatten().any(|spelling| spelling == word)
 }
 
 /// A pipe is never one, since a look at it would take its first bytes away.

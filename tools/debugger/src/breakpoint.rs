@@ -8,8 +8,9 @@ use elis_emulator::{
     Address, AddressSet, AluOp, ControlStore, Cycle, Cycles, Destination, Guards, Instruction, Machine, MemoryOp,
     Place, Pointer, StackMode, Word,
 };
-use elis_inspect::{Event, Layout, Moment, locate};
+use elis_inspect::{Event, Layout, Moment, View, locate};
 
+use crate::compiled::Compiled;
 use crate::condition::Condition;
 use crate::error::Error;
 use crate::frames::Lens;
@@ -18,10 +19,12 @@ use crate::place;
 use crate::program::Program;
 use crate::reason::Reason;
 use crate::report::describe;
+use crate::start::Charts;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Trigger {
     At(Vec<Address>),
+    Compiled(Compiled),
     Line(Line),
     Call(String),
     Event(Event),
@@ -49,6 +52,19 @@ impl Breakpoint {
             Trigger::At(addresses) => addresses,
             _ => &[],
         }
+    }
+
+    /// Those, or the compiled words that it stands on just now.
+    pub(crate) fn words(&self, view: &View<'_>) -> Vec<Address> {
+        match &self.trigger {
+            Trigger::Compiled(place) => place.words(view),
+            _ => self.addresses().to_vec(),
+        }
+    }
+
+    /// The node at which it has been met, if it is on a line and a compiled word starts several.
+    pub(crate) fn node(&self, view: &View<'_>, charts: &Charts) -> Option<usize> {
+        if let Trigger::Line(line) = &self.trigger { line.node(view, charts) } else { None }
     }
 
     /// The line that it stands on, if that is one of this file's.
@@ -131,7 +147,16 @@ impl Breakpoints {
         places.flatten().copied().collect()
     }
 
-    /// Every word at which one may be met, but for the writes that an engine with [`Self::guards`] finds, if there is
+    /// Whether one may be met at a word that the machine loads.
+    pub fn heed_loaded_words(&self, is_guarded: bool) -> bool {
+        self.all.iter().any(|breakpoint| match &breakpoint.trigger {
+            Trigger::At(_) | Trigger::Switch(_) | Trigger::Event(Event::Collection | Event::Backtrack) => false,
+            Trigger::Write(places) => !is_guarded || places.iter().any(|place| place.slot().is_some()),
+            _ => true,
+        })
+    }
+
+    /// Every other word at which one may be met, but for the writes that an engine with [`Self::guards`] finds, if there is
     /// one. `patched` are the words that the store does not always hold as it does now.
     pub fn watched(
         &self,
@@ -142,6 +167,7 @@ impl Breakpoints {
     ) -> AddressSet {
         let words = |breakpoint: &Breakpoint| match &breakpoint.trigger {
             Trigger::At(addresses) | Trigger::Switch(addresses) => addresses.clone(),
+            Trigger::Compiled(_) => Vec::new(),
             Trigger::Line(_) => {
                 layout.moment_points(|it| matches!(it, Moment::Form | Moment::Text | Moment::Step | Moment::Succeed))
             }
@@ -167,6 +193,7 @@ impl Breakpoints {
         let layout = program.layout();
         let is_met = |breakpoint: &&Breakpoint| match &breakpoint.trigger {
             Trigger::At(addresses) | Trigger::Switch(addresses) => addresses.contains(&machine.address()),
+            Trigger::Compiled(place) => place.is_reached(&layout.view(machine), machine.address()),
             Trigger::Line(line) => line.is_reached(&layout.view(machine), &lens.charts),
             Trigger::Call(name) => layout.view(machine).is_entering(name),
             Trigger::Event(event) => layout.view(machine).is_at(*event),
@@ -194,7 +221,7 @@ impl Breakpoints {
             Some((place, writer, word)) => {
                 let (name, value) =
                     (place::name(program.microcode().symbols(), place), describe(program, machine, word));
-                format!("{name} <- {value}, by {} in cycle {}", locate(program.microcode(), writer), hit.cycle)
+                format!("{name} <- {value}, by {} in cycle {}", locate(&program.named(machine), writer), hit.cycle)
             }
             None => self.all.iter().find(|it| it.number == hit.number).map(|it| it.text.clone()).unwrap_or_default(),
         };

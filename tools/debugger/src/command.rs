@@ -64,6 +64,9 @@ impl Session {
                 Some(number) => self.choose(number)?,
                 None => return Err(Error::new("there is no frame below frame 0, which is the newest")),
             },
+            "locals" if self.view().is_empty_frame(self.chosen_frame()?.1) => {
+                vec!["this clause is compiled to keep its variables in registers, and not in its frame".into()]
+            }
             "locals" => or(self.locals(self.chosen_frame()?.1), "no variables"),
             "eval" => vec![self.lens.evaluator.show(&self.view(), self.frame().map(|(_, frame)| frame), rest)?],
             "expect" => vec![self.expect(rest)?],
@@ -135,7 +138,7 @@ impl Session {
         let (_, rest) = first_word(text);
         let line = rest.strip_prefix('+').map_or(rest, |offset| first_word(offset.trim_start()).1);
         let target = text[..text.len() - line.len()].trim();
-        let address = match *place::words(self.microcode(), target)? {
+        let address = match *self.words(target)? {
             [address] => address,
             _ => return Err(Error::new(format!("{} is in a macro, and stands for several words", quoted(target)))),
         };
@@ -147,7 +150,7 @@ impl Session {
             Error::new(text.strip_prefix("error: ").unwrap_or(&text).trim_end())
         })?;
         self.edit(Edit::Patch(address, word));
-        Ok(format!("patched {}: {}", locate(self.microcode(), address), self.disassemble(address)))
+        Ok(format!("patched {}: {}", locate(&self.named_microcode(), address), self.disassemble(address)))
     }
 
     fn start_trace(&mut self, text: &str) -> Result<String, Error> {

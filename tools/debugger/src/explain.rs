@@ -8,7 +8,6 @@ use elis_emulator::{
 use elis_inspect::{View, is_bare, locate};
 
 use crate::error::Error;
-use crate::place;
 use crate::session::Session;
 
 /// The most characters of a value.
@@ -21,7 +20,8 @@ impl Session {
         let mut cycle = self.machine.preview();
         let mut sentences = Vec::new();
         let (latency, is_bare) = (self.machine.latency().cycles().0, is_bare(self.microcode()));
-        let teller = Teller { symbols: self.microcode().symbols(), view: self.view(), latency, is_bare };
+        let microcode = self.named_microcode();
+        let teller = Teller { symbols: microcode.symbols(), view: self.view(), latency, is_bare };
         if !is_current || cycle.is_ok_and(|cycle| cycle.is_stall()) {
             let mut copy = self.machine.clone();
             copy.set_address(address);
@@ -49,8 +49,8 @@ impl Session {
 
     /// The command: the word, and under it a sentence to a line.
     pub(crate) fn explain_lines(&self, text: &str) -> Result<Vec<String>, Error> {
-        let address = if text.is_empty() { self.machine.address() } else { place::words(self.microcode(), text)?[0] };
-        let word = format!("{}  {}", locate(self.microcode(), address), self.disassemble(address));
+        let address = if text.is_empty() { self.machine.address() } else { self.words(text)?[0] };
+        let word = format!("{}  {}", locate(&self.named_microcode(), address), self.disassemble(address));
         Ok([word].into_iter().chain(self.explain(address).iter().map(|sentence| format!("  {sentence}"))).collect())
     }
 }

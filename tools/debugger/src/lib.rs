@@ -5,7 +5,7 @@
 //! The past is not stored but run again. `history` keeps checkpoints, the front end's answers and the user's changes,
 //! from which any cycle can be reached; `world` is the front end behind it. `motion` and `reverse` move the machine,
 //! `goal` says how far, and `breakpoint` what may stop it sooner. `command` reads the commands, with `place`,
-//! `expression` and `condition` for their arguments, and `report` words what they print.
+//! `compiled`, `expression` and `condition` for their arguments, and `report` words what they print.
 //!
 //! The program is followed in its own source from `start`, which knows where a form or goal begins. `strides` has the
 //! commands, which `stepping` and `open` carry out forwards and `past` backwards; `mishap` finds where an error or a
@@ -17,6 +17,7 @@ mod breakpoint;
 mod callee;
 mod check;
 mod command;
+mod compiled;
 mod condition;
 mod counts;
 mod error;

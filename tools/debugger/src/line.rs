@@ -31,11 +31,18 @@ impl Line {
         is_same_file(path, &self.file)
     }
 
+    /// The line's first form or goal, if the next microinstruction starts it.
+    pub fn node(&self, view: &View<'_>, charts: &Charts) -> Option<usize> {
+        let chart = charts.of(view, view.running_frame()?.function)?;
+        let node = view.starting_nodes(&chart).into_iter().find(|&node| chart.stops_at(self.number, Some(node)))?;
+        self.is_in(chart.path()?).then_some(node)
+    }
+
     /// Whether the next microinstruction starts the line's first form or goal, or ends a fact that stands there.
     pub fn is_reached(&self, view: &View<'_>, charts: &Charts) -> bool {
         let is_here = |chart: &Chart| chart.path().is_some_and(|path| self.is_in(path));
         match charts.start(view, &Sight::Program) {
-            Some(Start::Written(chart, node)) => chart.stops_at(self.number, Some(node)) && is_here(&chart),
+            Some(Start::Written(..)) => self.node(view, charts).is_some(),
             Some(Start::Loading(file, (line, _), is_first)) => line == self.number && is_first && self.is_in(&file),
             _ => {
                 let frame = view.running_frame().filter(|_| view.moment() == Some(Moment::Succeed));

@@ -82,7 +82,12 @@ impl Session {
                 let words = self.lens.evaluator.message(&view, view.running_frame()?).ok();
                 Finding { words, is_error: true, ..Finding::default() }
             }
-            _ => return None,
+            _ => {
+                let (view, breakpoint) = (self.view(), self.breakpoints().iter().find(|it| it.number() == number)?);
+                let frame = view.running_frame().filter(|&frame| view.is_compiled(frame))?;
+                let position = Some((frame.address, breakpoint.node(&view, &self.lens.charts)?, false));
+                Finding { position, ..Finding::default() }
+            }
         };
         Some(Finding { is_breakpoints: true, ..finding })
     }

@@ -108,12 +108,12 @@ impl Session {
     /// Tells the session's engine of the watched places, and gives the words at which it must stop besides.
     pub(crate) fn watched(&mut self) -> AddressSet {
         let is_guarded = self.engine.guard(&self.breakpoints.guards());
-        self.breakpoints.watched(
-            self.program.layout(),
-            self.machine.control_store(),
-            &self.history.patched(),
-            is_guarded,
-        )
+        let (layout, store) = (self.program.layout(), self.machine.control_store());
+        let mut watched = self.breakpoints.watched(layout, store, &self.history.patched(), is_guarded);
+        if self.breakpoints.heed_loaded_words(is_guarded) {
+            layout.loaded_words(&self.machine).into_iter().for_each(|word| watched.insert(word));
+        }
+        watched
     }
 
     /// The slice, shortened if many words must be looked at.
@@ -139,6 +139,8 @@ impl Session {
         let Session { machine, program, history, breakpoints, trace, lens, .. } = self;
         let engine: &mut dyn Engine = if trace.is_some() { &mut Step } else { &mut *self.engine };
         let (mut reason, mut is_error) = (None, false);
+        // The words to watch change with the first that is compiled.
+        let had_compiled = program.layout().has_compiled(machine);
         let observer = |machine: &Machine, cycle: Option<&Cycle>| {
             let is_lost = trace.as_mut().zip(cycle).is_some_and(|(trace, cycle)| !trace.record(cycle, machine));
             if cycle.is_some_and(Cycle::is_stall) {
@@ -157,7 +159,11 @@ impl Session {
             };
             let has_turned = matches!(&mut goal, Goal::Source(stepper) if stepper.has_turned);
             is_error = Some(machine.address()) == unhandled;
-            is_lost || has_turned || is_error || reason.is_some()
+            is_lost
+                || has_turned
+                || is_error
+                || reason.is_some()
+                || program.layout().has_compiled(machine) != had_compiled
         };
         let stop = history.run(machine, engine, (now + slice).min(end).min(self.limit), &watched, observer);
 

@@ -2,11 +2,12 @@
 //!
 //! A form is over when its return address is returned to, or if it is in tail position when its frame is left. A goal
 //! is over when the step after it starts, or when the machine backtracks to a choice point that is older than it.
+//! A compiled form has no return address, and is over when its frame comes to a word that is not its own.
 
 use std::rc::Rc;
 
 use elis_emulator::{Address, Branch, Cycle, Machine};
-use elis_inspect::{Chart, Frame, Levels, Link, Local, Moment, View};
+use elis_inspect::{Chart, Frame, Levels, Link, Local, Moment, Stretch, View};
 
 use crate::program::Program;
 use crate::report::VALUE_WIDTH;
@@ -41,6 +42,7 @@ enum End {
     Leave,
     /// From there, until its caller has it.
     Returning,
+    Compiled(Stretch),
     Goal(Pursuit),
 }
 
@@ -63,6 +65,8 @@ fn leaving_words(program: &Program) -> impl Iterator<Item = Address> {
 
 pub(crate) enum Ending {
     Value,
+    /// Compiled code has left its value in some register, or has only branched on it.
+    Passed,
     /// And whether it has succeeded.
     Goal(bool),
     /// A throw or the like has passed through it.
@@ -104,6 +108,10 @@ impl Open {
         }
     }
 
+    fn by_stretch(stretch: Stretch) -> End {
+        if stretch.is_tail { End::Leave } else { End::Compiled(stretch) }
+    }
+
     pub fn starting(view: &View<'_>, start: Start) -> Option<Open> {
         let frame = view.running_frame()?;
         let written = if let Start::Written(chart, node) = start { Some((chart, node)) } else { None };
@@ -111,6 +119,9 @@ impl Open {
             Moment::Step => {
                 let step = written.as_ref().map(|&(_, node)| node);
                 End::Goal(Pursuit { step, ..Pursuit::new(view, frame, view.levels().choice) })
+            }
+            _ if let Some(stretch) = view.stretch(frame, written.as_ref().map(|(chart, node)| (&**chart, *node))) => {
+                Open::by_stretch(stretch)
             }
             _ => Open::by_link(view.starting_link()?),
         };
@@ -133,6 +144,8 @@ impl Open {
             let callee = view.frames().take_while(|&other| other != frame).last().filter(|&it| view.is_clause(it));
             let choice = callee.and_then(|callee| view.clause_levels(callee)).map(|(_, choice)| choice);
             End::Goal(Pursuit { step: Some(node), ..Pursuit::new(view, frame, choice.unwrap_or(view.levels().choice)) })
+        } else if let Some(stretch) = view.stretch(frame, Some((&chart, node))) {
+            Open::by_stretch(stretch)
         } else {
             Open::by_link(view.link_of(frame, &chart, node)?)
         };
@@ -155,6 +168,7 @@ impl Open {
     pub fn watched(&self, program: &Program) -> Vec<Address> {
         let mut words = program.layout().moment_points(|moment| match (moment, &self.end) {
             (Moment::Exit | Moment::Fail, _) | (Moment::Leave, End::Leave) => true,
+            (Moment::Enter | Moment::Leave | Moment::Succeed, End::Compiled(_)) => true,
             (Moment::Step | Moment::Relation | Moment::Succeed, End::Goal(_)) => true,
             (Moment::Enter, End::Leave) => !self.is_replaced,
             (Moment::Form | Moment::Step, _) => self.gives_way,
@@ -189,6 +203,18 @@ impl Open {
     ) -> Option<Ending> {
         let (moment, is_own) = (view.moment(), levels.fp == self.frame);
         match (&mut self.end, moment) {
+            (End::Compiled(stretch), _) if is_own && stretch.results.contains(&machine.address()) => {
+                return Some(Ending::Value);
+            }
+            (End::Compiled(stretch), _) if is_own && stretch.beyond.contains(&machine.address()) => {
+                return Some(Ending::Passed);
+            }
+            (End::Compiled(_), Some(Moment::Enter | Moment::Leave)) if is_own => return Some(Ending::Abandoned),
+            (End::Compiled(_), Some(Moment::Succeed | Moment::Fail)) if is_own => return Some(Ending::Passed),
+            // Its value may not be in place until the return.
+            (End::Leave, Some(Moment::Leave)) if is_own && view.is_in_compiled_word() => {
+                (self.end, self.is_replaced) = (End::Returning, true);
+            }
             (&mut End::Return(slot, link), _) if machine.address() == link && levels.sp + 1 == slot => {
                 return Some(Ending::Value);
             }
@@ -208,7 +234,8 @@ impl Open {
             }
             // A condition that has no choice point goes on to its other branch.
             (End::Goal(goal), Some(Moment::Step | Moment::Succeed)) if is_own && goal.is_branching => {
-                return Some(Ending::Goal(!view.has_nil()));
+                let chart = charts.of(view, view.running_frame()?.function);
+                return Some(Ending::Goal(view.has_passed(chart.as_deref().zip(goal.step))));
             }
             (End::Goal(goal), Some(Moment::Step)) if is_own => {
                 let Some((_, own)) = self.written else { return Some(Ending::Goal(true)) };

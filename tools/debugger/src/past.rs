@@ -21,12 +21,15 @@ pub(crate) struct Sighting {
     /// What lay on top of the stack, if it was a return address.
     pub link: Option<Link>,
     pub start: Option<Start>,
+    /// The forms inside that one which start with the same compiled word.
+    inner: Vec<usize>,
 }
 
 impl Sighting {
     /// The moments worth noting. Of forms, only those that start something in sight are.
-    pub fn watched(program: &Program) -> AddressSet {
-        program.layout().moment_points(|moment| moment != Moment::Exit).into_iter().collect()
+    pub fn watched(program: &Program, machine: &Machine) -> AddressSet {
+        let layout = program.layout();
+        layout.moment_points(|moment| moment != Moment::Exit).into_iter().chain(layout.loaded_words(machine)).collect()
     }
 
     pub fn of(program: &Program, machine: &Machine, charts: &Charts, sight: &Sight) -> Option<Sighting> {
@@ -37,7 +40,12 @@ impl Sighting {
             Moment::Step => charts.start(&view, sight),
             _ => None,
         };
-        Some(Sighting { cycle: machine.cycles(), moment, levels: view.levels(), link: view.starting_link(), start })
+        let inner = match &start {
+            Some(Start::Written(chart, _)) => view.starting_nodes(chart).split_off(1),
+            _ => Vec::new(),
+        };
+        let (cycle, levels) = (machine.cycles(), view.levels());
+        Some(Sighting { cycle, moment, levels, link: view.starting_link(), start, inner })
     }
 
     pub fn written(&self) -> Option<(&Chart, usize)> {
@@ -76,7 +84,8 @@ impl Nodes {
     }
 
     pub fn started_by(&self, sighting: &Sighting) -> Option<usize> {
-        self.node_of(sighting).filter(|node| self.nodes.contains(node))
+        let outermost = self.node_of(sighting)?;
+        sighting.inner.iter().copied().chain([outermost]).find(|node| self.nodes.contains(node))
     }
 }
 
@@ -176,7 +185,7 @@ impl Session {
 
     /// The latest sighting that `is_it`, no more than `furthest` cycles ago. The machine stays where it is.
     pub(crate) fn look_back(&mut self, furthest: u64, mut is_it: impl FnMut(&Sighting) -> bool) -> Option<Sighting> {
-        let (now, watched) = (self.machine.cycles(), Sighting::watched(&self.program));
+        let (now, watched) = (self.machine.cycles(), Sighting::watched(&self.program, &self.machine));
         let mut to = now;
         for reach in [GLANCE, furthest] {
             let from = (now - Cycles(reach)).max(self.history.start());

@@ -18,17 +18,22 @@ pub(crate) fn words(microcode: &Microcode, text: &str) -> Result<Vec<Address>, E
     if let Some(location) = location(microcode, text)? {
         return words_of_line(microcode, location);
     }
-    let (base, offset) = match text.rsplit_once('+').map(|(base, offset)| (base.trim(), number(offset.trim()))) {
-        Some((base, Some(offset))) => (base, offset),
-        _ => (text, 0),
-    };
+    let (base, offset) = base_and_offset(text);
     let symbols = microcode.symbols();
     let label = || symbols.label(base).or_else(|| lisp_name(symbols, base)).map(|address| address.index() as u64);
     let labels = symbols.labels().map(|(name, _)| name).filter(|name| !name.contains('%'));
     let start = number(base).or_else(label).ok_or_else(|| Error::unknown("label", base, labels))?;
-    match start.saturating_add(offset) {
+    match start.saturating_add(offset.unwrap_or(0)) {
         address if address < CONTROL_STORE_WORDS as u64 => Ok(vec![Address::new(address as u32)]),
         _ => Err(Error::new(format!("{} is past the control store's {CONTROL_STORE_WORDS} words", quoted(text)))),
+    }
+}
+
+/// The two parts of `label + N`.
+pub(crate) fn base_and_offset(text: &str) -> (&str, Option<u64>) {
+    match text.rsplit_once('+').map(|(base, offset)| (base.trim(), number(offset.trim()))) {
+        Some((base, Some(offset))) => (base, Some(offset)),
+        _ => (text, None),
     }
 }
 

@@ -1,6 +1,9 @@
 //! The microcode, with what it says of Lisp's data.
 
+use std::borrow::Cow;
+
 use elis_assembler::Microcode;
+use elis_emulator::Machine;
 use elis_inspect::Layout;
 
 self_cell::self_cell! {
@@ -18,6 +21,10 @@ impl Program {
 
     pub fn microcode(&self) -> &Microcode {
         self.borrow_owner()
+    }
+
+    pub fn named(&self, machine: &Machine) -> Cow<'_, Microcode> {
+        self.layout().view(machine).naming(self.microcode())
     }
 
     pub fn layout(&self) -> &Layout<'_> {

@@ -4,6 +4,7 @@ use elis_assembler::Location;
 use elis_emulator::{Address, Machine, Place, Tag, Word};
 use elis_inspect::locate;
 
+use crate::compiled::DIVERTED;
 use crate::error::Error;
 use crate::expression::{Expression, Parser};
 use crate::line::Line;
@@ -15,8 +16,8 @@ use crate::session::Session;
 /// The most characters of a value that stands among others, and of one that was asked for.
 pub(crate) const VALUE_WIDTH: usize = 72;
 const PRINT_WIDTH: usize = 2000;
-const LINES_BEFORE: usize = 4;
-const LINES_AFTER: usize = 7;
+pub(crate) const LINES_BEFORE: usize = 4;
+pub(crate) const LINES_AFTER: usize = 7;
 
 /// A word as Lisp, with its tag.
 pub(crate) fn describe(program: &Program, machine: &Machine, word: Word) -> String {
@@ -42,11 +43,14 @@ impl Session {
     /// A line with the cycle, the label, the place in the source and the word's text; and others with the reason, the
     /// place in the program and the process, if there are any to tell.
     pub fn stop_report(&self) -> String {
-        let (machine, microcode) = (&self.machine, self.microcode());
+        let (machine, microcode) = (&self.machine, &*self.named_microcode());
         let address = machine.address();
         let text = match microcode.origin(address).first().and_then(|&line| microcode.line(line)) {
             Some(line) if !self.is_patched(address) => line.split_whitespace().collect::<Vec<_>>().join(" "),
-            _ => self.disassemble(address),
+            _ => match self.remark_on(address) {
+                Some(remark) => format!("{} ; {remark}", self.disassemble(address)),
+                None => self.disassemble(address),
+            },
         };
         let stall = if machine.preview().is_ok_and(|cycle| cycle.is_stall()) { "  (stalls)" } else { "" };
         let latency = machine.latency().unusual().map(|cycles| format!("  (latency {cycles})")).unwrap_or_default();
@@ -64,7 +68,7 @@ impl Session {
     }
 
     pub(crate) fn disassemble(&self, address: Address) -> String {
-        self.microcode().symbols().disassemble_word(self.machine.control_store()[address], address)
+        self.view().disassemble(address)
     }
 
     pub(crate) fn register_lines(&self) -> Vec<String> {
@@ -157,7 +161,14 @@ impl Session {
         let centre = match place::location(microcode, text)? {
             Some(location) => location,
             None => {
-                let address = if text.is_empty() { self.machine.address() } else { place::words(microcode, text)?[0] };
+                let address = if text.is_empty() { self.machine.address() } else { self.words(text)?[0] };
+                if let Some(piece) = self.view().piece_at(address) {
+                    return Ok(self.list_piece(
+                        &piece,
+                        address,
+                        !text.is_empty() && address.index() == piece.words.start,
+                    ));
+                }
                 let Some(&location) = microcode.origin(address).last() else {
                     return Ok(vec![format!("{address}: {}", self.disassemble(address))]);
                 };
@@ -174,7 +185,10 @@ impl Session {
             let here = if words.contains(&self.machine.address()) { '>' } else { ' ' };
             lines.push(format!("{stop}{here}{line:>4}  {text}").trim_end().into());
             let patched = words.into_iter().filter(|&word| self.is_patched(word));
-            lines.extend(patched.map(|word| format!("{:16}; patched at {word}: {}", "", self.disassemble(word))));
+            lines.extend(patched.map(|word| {
+                let how = if self.layout().is_diverted(&self.machine, word) { DIVERTED } else { "patched" };
+                format!("{:16}; {how} at {word}: {}", "", self.disassemble(word))
+            }));
         }
         Ok(lines)
     }

@@ -81,7 +81,7 @@ impl Session {
         let mut watched = self.watched();
         let Search { scout, origin, to, last, quarry, seen, .. } = &mut *search;
         if quarry.is_some() {
-            Sighting::watched(&self.program).iter().for_each(|word| watched.insert(word));
+            Sighting::watched(&self.program, &self.machine).iter().for_each(|word| watched.insert(word));
         }
         let (breakpoints, program, lens) = (&self.breakpoints, &self.program, &self.lens);
         let observer = |machine: &Machine, cycle: Option<&Cycle>| {

@@ -1,5 +1,6 @@
 //! One machine under the debugger.
 
+use std::borrow::Cow;
 use std::path::PathBuf;
 
 use elis_assembler::Microcode;
@@ -93,6 +94,11 @@ impl Session {
     /// bring other microcode.
     pub fn microcode(&self) -> &Microcode {
         self.program.microcode()
+    }
+
+    /// The same, with a name for each piece of code that the machine has compiled.
+    pub fn named_microcode(&self) -> Cow<'_, Microcode> {
+        self.program.named(&self.machine)
     }
 
     pub fn layout(&self) -> &Layout<'_> {
@@ -190,15 +196,20 @@ impl Session {
 
     /// The words that have a `break PLACE` on them.
     pub fn marked(&self) -> AddressSet {
-        self.breakpoints().iter().flat_map(Breakpoint::addresses).copied().collect()
+        self.breakpoints().iter().flat_map(|breakpoint| breakpoint.words(&self.view())).collect()
     }
 
     /// Deletes the breakpoints on a word or, if it has none, sets one. It returns what the command would print.
     pub fn toggle_breakpoint(&mut self, address: Address) -> Result<String, Error> {
-        let here = self.breakpoints().iter().filter(|breakpoint| breakpoint.addresses().contains(&address));
+        let here = self.breakpoints().iter().filter(|breakpoint| breakpoint.words(&self.view()).contains(&address));
         let numbers: Vec<String> = here.map(|breakpoint| breakpoint.number().to_string()).collect();
         match numbers.as_slice() {
-            [] => self.execute(&format!("break {address}")),
+            [] => match self.view().piece_at(address) {
+                Some(piece) => {
+                    self.execute(&format!("break #'{} + {}", piece.label, address.index() - piece.words.start))
+                }
+                None => self.execute(&format!("break {address}")),
+            },
             _ => self.execute(&format!("delete {}", numbers.join(" "))),
         }
     }

@@ -54,14 +54,14 @@ impl Charts {
 
     /// The form or goal that the next microinstruction starts, if it is in sight.
     pub fn start(&self, view: &View<'_>, sight: &Sight) -> Option<Start> {
-        let (word, frame) = (view.starting()?, view.running_frame()?);
+        let frame = view.starting().and_then(|_| view.running_frame())?;
         if view.moment() == Some(Moment::Text) {
             let symbol = *self.origin_symbol.get_or_init(|| view.system_symbol("*origin*"));
             if let Some((file, spot, is_first)) = symbol.and_then(|symbol| view.loading_spot(symbol)) {
                 return Some(Start::Loading(file, spot, is_first));
             }
         } else if let Some(chart) = self.of(view, frame.function) {
-            let node = chart.node(word).filter(|&node| chart.start_of(node) == Some(node))?;
+            let node = *view.starting_nodes(&chart).first()?;
             return Some(Start::Written(chart, node));
         }
         let is_in_sight = match sight {

@@ -116,6 +116,9 @@ impl Stepper {
                 return None;
             }
             Some(Ending::Value) => (value(open), open.position(&view, true)),
+            Some(Ending::Passed) => {
+                (format!("{} is over; compiled code does not show its value", open.title), open.position(&view, true))
+            }
             Some(Ending::Goal(has_succeeded)) => open.outcome(&view, has_succeeded).unwrap_or_default(),
             Some(Ending::Abandoned) => {
                 self.finding.words = Some(format!("{} was left with no value", open.title));

@@ -42,10 +42,16 @@ impl Session {
                 (format!("call {name}"), Trigger::Call(name))
             }
             _ if self.names_program(target) => return self.add_line(self.program_line(target)?, condition),
+            _ if let Some(place) = self.compiled_place(target)? => {
+                if place.words(&self.view()).is_empty() {
+                    remark = " (warning: it is not compiled yet)".into();
+                }
+                (format!("at {place} (compiled)"), Trigger::Compiled(place))
+            }
             _ => {
                 let words = place::words(self.microcode(), target)?;
                 let others = if words.len() > 1 { format!(" and {} more", words.len() - 1) } else { String::new() };
-                (format!("at {}{others}", locate(self.microcode(), words[0])), Trigger::At(words))
+                (format!("at {}{others}", locate(&self.named_microcode(), words[0])), Trigger::At(words))
             }
         };
         Ok(self.add(what, trigger, condition)? + &remark)

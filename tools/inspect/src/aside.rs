@@ -30,6 +30,10 @@ impl View<'_> {
             let address = self.constant(name)? as u32;
             copy.memory_mut().write(address, Cell { cdr, ..memory.read(address) }).ok()?;
         }
+        // What is hot there is not worth compiling.
+        if let Some(address) = self.constant("heat-symbol").map(|address| address as u32) {
+            copy.memory_mut().write(address, Cell { cdr: nil, ..memory.read(address) }).ok()?;
+        }
         Some(copy)
     }
 }

@@ -78,7 +78,7 @@ impl View<'_> {
         }
         let function = function?;
         let names = self.parameters(function)?;
-        let is_running = self.body_start(frame).is_some();
+        let is_running = self.last_slot(frame).is_some();
         if !is_running {
             // Only required parameters are in their slots before the body starts.
             self.count(function, "function-shape")?;
@@ -130,7 +130,7 @@ impl View<'_> {
 
     /// The names and words of the variables that the head and the goals so far have made. Other slots hold leavings.
     pub(crate) fn logic_slots(&self, frame: Frame) -> Option<Vec<(Word, Word)>> {
-        let function = self.function_of(frame.function)?;
+        let function = self.function_of(frame.function).filter(|_| !self.is_empty_frame(frame))?;
         let mut slots = self.named_slots(function);
         slots.retain(|&(name, _)| self.has_flag(name, "flag-logic"));
         slots.extend(self.nameless_slots(function).into_iter().map(|slot| (slot, slot)));

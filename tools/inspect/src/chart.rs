@@ -212,6 +212,10 @@ impl View<'_> {
 
     /// The nodes that a frame may be at, or inside.
     pub fn nodes_at(&self, frame: Frame, chart: &Chart) -> Vec<usize> {
+        let is_told = self.known_position.is_some_and(|(address, ..)| address == frame.address);
+        if let Some(&node) = self.starting_nodes(chart).first().filter(|_| frame.top == self.sp() && !is_told) {
+            return vec![node];
+        }
         match self.position(frame, &chart.code) {
             Position::Within(nodes) | Position::Calling(nodes) => nodes,
             Position::Head | Position::Unknown => Vec::new(),

@@ -79,6 +79,9 @@ impl<'a> View<'a> {
     /// A choice point's words, and how many of them are a goal's arguments; a barrier has no goal.
     pub(crate) fn choice_extent(&self, address: usize) -> Option<(Range<usize>, Option<usize>)> {
         let below = |offset, more| address.checked_add_signed(self.constant(offset)? as isize)?.checked_sub(more);
+        if let Some(arity) = self.compiled_arity(address) {
+            return Some((below("choice-alternative", arity)?..address + 1, Some(arity)));
+        }
         if self.kind(self.stack_word(address, "choice-alternative")?) != "entry" {
             return Some((below("choice-alternative", 0)?..address + 1, None));
         }
@@ -104,7 +107,14 @@ impl<'a> View<'a> {
             let (goal, rest) = self.branch_at(address).map(|(goal, usual)| (goal.into(), rest(usual))).unzip();
             return Some(Choice { addresses, frame, goal, clauses: Vec::from_iter(rest), more: false });
         };
-        let (next, last) = (self.stack_word(address, "choice-alternative")?, self.stack_word(address, "choice-last")?);
+        let (first, next, last) = if self.compiled_arity(address).is_some() {
+            // Behind its gate, the alternative is (arity entry . last).
+            let entries = self.cons(self.cons(self.behind_gate(self.word(addresses.start)?))?.cdr)?;
+            (addresses.start + 1, entries.car, entries.cdr)
+        } else {
+            let word = |name| self.stack_word(address, name);
+            (addresses.start, word("choice-alternative")?, word("choice-last")?)
+        };
         let entries = std::iter::successors(Some(next), |&at| self.field(at, "entry-next").filter(|_| at != last));
         let mut clauses = entries.map_while(|entry| self.field(entry, "entry-clause")).peekable();
         let name = clauses.peek().and_then(|&clause| self.name_of(clause));
@@ -113,8 +123,7 @@ impl<'a> View<'a> {
             return Some(Choice { addresses, frame, goal, clauses, more: false });
         }
         let predicate = name.filter(|&name| self.is_predicate(name));
-        let arguments: Vec<_> =
-            (addresses.start..).take(arity.min(STACK_WORDS)).filter_map(|at| self.word(at)).collect();
+        let arguments: Vec<_> = (first..).take(arity.min(STACK_WORDS)).filter_map(|at| self.word(at)).collect();
         let goal = Some(self.goal_text(name, &arguments));
         let head = |clause| {
             let head = self.cons(self.field(clause, "function-text")?)?.car;
@@ -129,6 +138,9 @@ impl<'a> View<'a> {
     /// The goal whose relation is about to be called, or one of whose clauses is about to be tried.
     pub fn goal_being_called(&self) -> Option<String> {
         let name = match self.moment()? {
+            _ if let Some((name, arity, _)) = self.compiled_call() => {
+                return Some(self.goal_text(Some(name), self.machine.stack().get(..arity)?));
+            }
             Moment::Relation => self.register("fourth")?,
             Moment::Try => self.name_of(self.field(self.register("alternative")?, "entry-clause")?)?,
             _ => return None,
@@ -147,7 +159,7 @@ impl<'a> View<'a> {
     fn branch_goal(&self, address: usize, frame: usize) -> Option<String> {
         let (clause, branch) =
             (self.stack_word(frame, "frame-function")?, self.stack_word(address, "choice-alternative")?);
-        let (_, text) = self.goal_texts(clause).find(|&(step, _)| step == branch)?;
+        let (_, text) = self.goal_texts(clause).find(|&(step, _)| step == self.behind_gate(branch))?;
         Some(self.print_goal(clause, text, VALUE_LIMIT))
     }
 }

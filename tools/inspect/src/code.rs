@@ -69,7 +69,7 @@ impl View<'_> {
     /// `None` unless the function is resolved, and lies still.
     pub(crate) fn code(&self, function: Word, is_clause: bool) -> Option<Code> {
         self.count(function, "function-shape")?;
-        let body = self.field(function, "function-body")?;
+        let body = self.plain_body(self.field(function, "function-body")?);
         let parts = if is_clause { Some(self.cons(body)?) } else { None };
         let mut code = Code { nodes: vec![], numbers: HashMap::new(), head: parts.map(|parts| parts.cdr) };
         code.add(*self, parts.map_or(body, |parts| parts.car), None);

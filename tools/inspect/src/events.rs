@@ -2,8 +2,10 @@
 
 use elis_emulator::{Address, Word};
 
+use crate::compiled::Role;
 use crate::layout::Layout;
 use crate::model::Event;
+use crate::moment::Moment;
 use crate::view::View;
 
 impl Layout<'_> {
@@ -98,13 +100,19 @@ impl<'a> View<'a> {
     }
 
     pub(crate) fn point(&self) -> Option<Point<'a>> {
-        self.layout.events.get(&self.machine.address()).copied()
+        match self.machine.address() {
+            address if !self.layout.is_compilers(address) => self.layout.events.get(&address).copied(),
+            _ if self.moment() == Some(Moment::Enter) => Some(Point::Function),
+            _ if self.is_about(Role::Calling) => Some(Point::Relation),
+            _ if self.moment() == Some(Moment::Step) => Some(Point::Goal),
+            _ => self.starting().map(|_| Point::Form),
+        }
     }
 
     fn entered(&self) -> Option<Word> {
         match self.point()? {
             Point::Function => self.name_of(self.frames().next()?.function),
-            Point::Relation => self.register("fourth"),
+            Point::Relation => self.compiled_call().map(|(name, ..)| name).or_else(|| self.register("fourth")),
             _ => None,
         }
     }

@@ -25,7 +25,7 @@ impl<'a> View<'a> {
                 let at = Some(next).filter(|at| (segment.floor..STACK_WORDS).contains(at))?;
                 let address = segment.shift + at;
                 let word = |offset| view.word(address.checked_add_signed(offset)?);
-                let frame = Frame { address, function: word(layout.function)?, top };
+                let frame = Frame { address, function: view.function_in(address, word(layout.function)?), top };
                 next = Some(word(layout.caller)?.datum() as usize).filter(|&caller| caller < at).unwrap_or(0);
                 top = top.min(view.frame_base(frame).saturating_sub(1));
                 if !std::mem::take(&mut unfinished) && at <= segment.top && view.kind(frame.function) != "nil" {
@@ -66,8 +66,7 @@ impl<'a> View<'a> {
             return own;
         }
         let called = |word: &Word| Some(self.layout.stage(before(self.return_address(*word)?)));
-        let fp = self.layout.frames.map_or(0, |layout| self.machine.register(layout.pointer).datum() as usize);
-        let words = self.machine.stack().get(fp + 1..=self.sp()).unwrap_or_default();
+        let words = self.machine.stack().get(self.fp() + 1..=self.sp()).unwrap_or_default();
         if own.is_none() {
             // The routines that these stages call push nothing.
             let stage = self.machine.stack().get(self.sp()).and_then(called).flatten();

@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 use elis_assembler::{Record, Register, Symbols};
 use elis_emulator::{Address, CONTROL_STORE_WORDS, Machine, Tag};
 
+use crate::compiled::StoreLayout;
 use crate::events::Point;
 use crate::flow::Flow;
 use crate::moment::{Moment, moments};
@@ -38,6 +39,7 @@ pub struct Layout<'a> {
     pub(crate) moments: Vec<Option<Moment>>,
     pub(crate) frames: Option<FrameLayout>,
     pub(crate) seam: Option<SeamLayout>,
+    pub(crate) store: Option<StoreLayout>,
     flow: OnceLock<Flow>,
 }
 
@@ -86,6 +88,7 @@ impl<'a> Layout<'a> {
             stages: stages(symbols),
             frames: FrameLayout::new(symbols),
             seam: SeamLayout::new(symbols),
+            store: StoreLayout::new(symbols),
             moments: Vec::new(),
             flow: OnceLock::new(),
         };

@@ -15,6 +15,7 @@
 //! | the logic | `choices()`, `choice_count()`, `variables(frame)` | `choice_lines(limit)`, `variable_lines()` |
 //! | the stack | `stack_words(addresses) -> Vec<StackWord>`, highest first | `stack_lines(limit)` |
 //! | spills and processes | `spilled()`, `frames_of(segment)`, `stack_offset`, `process`, `process_number` | |
+//! | compiled code | `pieces`, `piece_at`, `forms_of`, `stretch`; `describe`, `disassemble`, `naming` | |
 //! | memory | `heap`, `marked`, `phase` | |
 //! | events | `Layout::event_points`, `call_points`, `switch_points`; `is_at`, `is_entering`, `entering` | |
 //!
@@ -27,6 +28,7 @@ mod chart;
 mod check;
 mod choices;
 mod code;
+mod compiled;
 mod events;
 mod extent;
 mod flow;
@@ -49,6 +51,8 @@ mod stack;
 mod view;
 mod vocabulary;
 
+use std::borrow::Cow;
+
 use elis_assembler::Microcode;
 use elis_emulator::{Address, Machine, Stop};
 
@@ -56,6 +60,7 @@ pub use chart::Chart;
 pub use check::{
     Checker, Finding, HeapCheck, Past, Watch, is_bare, micro_backtrace, notation, place_name, register_lines,
 };
+pub use compiled::{Piece, Stretch};
 pub use layout::Layout;
 pub use locals::Local;
 pub use model::{Binding, Call, Choice, Collection, Event, Frame, Heap, Part, Source, SourceLine, StackWord, Zone};
@@ -64,18 +69,19 @@ pub use origin::{Origin, SourceFile, Spot};
 pub use seams::Segment;
 pub use view::View;
 
-/// A microaddress for people, such as `car.atom (data/cells.mic:21)`.
+/// A microaddress for people, such as `car.atom (data/cells.mic:21)`; or with [`View::naming`], `tak + 5 (compiled)`.
 pub fn locate(microcode: &Microcode, address: Address) -> String {
     let label = microcode.symbols().describe(address);
     match microcode.origin(address).last() {
         Some(origin) => format!("{label} ({}:{})", microcode.files()[origin.file].name(), origin.line),
+        None if microcode.symbols().routine_at(address).is_some() => format!("{label} (compiled)"),
         None => label,
     }
 }
 
 /// Why a machine stopped, and where.
 pub fn explain(microcode: &Microcode, machine: &Machine, stop: Stop) -> String {
-    let address = machine.address();
+    let (address, microcode) = (machine.address(), &*naming(microcode, machine));
     let cause = match (stop, microcode.symbols().note(address)) {
         (Stop::Fault(fault), Some(note)) => format!("{fault}: {note}"),
         (Stop::Fault(fault), None) => fault.to_string(),
@@ -86,7 +92,13 @@ pub fn explain(microcode: &Microcode, machine: &Machine, stop: Stop) -> String {
         (Stop::InputNotReady, _) => "the machine is waiting for input".into(),
         (Stop::OutputClosed, _) => "the machine's output is closed".into(),
     };
-    if microcode.origin(address).is_empty() { cause } else { format!("{cause}, in {}", locate(microcode, address)) }
+    let is_named = microcode.symbols().routine_at(address).is_some();
+    if is_named { format!("{cause}, in {}", locate(microcode, address)) } else { cause }
+}
+
+/// [`View::naming`], for those who keep no layout.
+pub fn naming<'a>(microcode: &'a Microcode, machine: &Machine) -> Cow<'a, Microcode> {
+    Layout::new(microcode.symbols()).view(machine).naming(microcode)
 }
 
 /// The same, and then the micro-backtrace.

@@ -60,7 +60,7 @@ impl View<'_> {
             return Vec::new();
         };
         let mut slots = if self.is_programs(frame) { self.named_slots(function) } else { self.required(function) };
-        let size = self.body_start(frame).map_or(frame.top, |start| start - 1).saturating_sub(frame.address);
+        let size = self.last_slot(frame).unwrap_or(frame.top).saturating_sub(frame.address);
         let locals = self.count(function, "function-locals").unwrap_or(0);
         slots.retain(|&(name, slot)| slot.datum() as usize + locals <= size && !self.has_flag(name, "flag-logic"));
         slots.sort_by_key(|&(_, slot)| std::cmp::Reverse(slot.datum()));

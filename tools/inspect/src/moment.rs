@@ -3,6 +3,7 @@
 use elis_emulator::{Address, CONTROL_STORE_WORDS, Word};
 
 use crate::chart::Chart;
+use crate::compiled::Role;
 use crate::events::Point;
 use crate::layout::{Layout, Stage};
 use crate::model::{Event, Frame};
@@ -66,7 +67,7 @@ pub(crate) fn moments(layout: &Layout<'_>) -> Vec<Option<Moment>> {
 }
 
 impl Layout<'_> {
-    /// Where the machine is at one of the moments that `is_wanted`.
+    /// Where the microcode is at one of the moments that `is_wanted`. So may any of [`Layout::loaded_words`] be.
     pub fn moment_points(&self, is_wanted: impl Fn(Moment) -> bool) -> Vec<Address> {
         let all = (0..).map(Address::new).zip(&self.moments);
         all.filter(|(_, moment)| moment.is_some_and(&is_wanted)).map(|(address, _)| address).collect()
@@ -95,6 +96,21 @@ pub enum Link {
 
 impl<'a> View<'a> {
     pub fn moment(&self) -> Option<Moment> {
+        if self.is_in_compiled_word() {
+            return match self.role(self.machine.address())? {
+                Role::Entering(_) => Some(Moment::Enter),
+                Role::Leaving => Some(Moment::Leave),
+                _ if let Some(&node) = self.compiled_starts().first() => {
+                    let is_step = self.entry_of(node).is_some_and(|entry| self.layout.steps.contains(&entry));
+                    Some(if is_step { Moment::Step } else { Moment::Form })
+                }
+                role @ Role::Calling => self.is_about(role).then_some(Moment::Relation),
+                role @ Role::Succeeding if self.running_frame().is_some_and(|frame| self.is_empty_frame(frame)) => {
+                    self.is_about(role).then_some(Moment::Succeed)
+                }
+                _ => None,
+            };
+        }
         // A test passes through the first word of another operator.
         let passes = || {
             let own =
@@ -113,7 +129,7 @@ impl<'a> View<'a> {
         let offset = self.stack_offset();
         let at = |name| offset + self.register(name).map_or(0, Word::datum);
         let process = self.process_number().unwrap_or(0);
-        Levels { process, sp: offset + self.sp() as u32, fp: at("fp"), choice: at("choice") }
+        Levels { process, sp: offset + self.sp() as u32, fp: offset + self.fp() as u32, choice: at("choice") }
     }
 
     /// The virtual address of a frame, or of any word on the stack or spilled.
@@ -126,18 +142,31 @@ impl<'a> View<'a> {
     /// The frame that `fp` addresses, at a moment when that is a whole one.
     pub fn running_frame(&self) -> Option<Frame> {
         let layout = self.layout.frames?;
-        let address = self.machine.register(layout.pointer).datum() as usize;
-        Some(Frame { address, function: self.word(address.checked_add_signed(layout.function)?)?, top: self.sp() })
+        let address = self.fp();
+        let function = self.function_in(address, self.word(address.checked_add_signed(layout.function)?)?);
+        Some(Frame { address, function, top: self.sp() })
     }
 
-    /// The form or step that starts now, as code; or as text, if it is plain.
+    /// The form or step that starts now, as code; or as text, if it is plain. Of several, it is the outermost.
     pub fn starting(&self) -> Option<Word> {
         match self.moment()? {
+            _ if self.is_in_compiled_word() => self.compiled_starts().first().copied(),
             Moment::Form => self.register("form"),
             Moment::Text => self.register("value"),
             Moment::Step => self.register("goals"),
             _ => None,
         }
+    }
+
+    /// The written forms or goals that start now, from the outermost. Only a compiled word can start more than one;
+    /// then any that lie around the node of [`View::knowing`] are left out.
+    pub fn starting_nodes(&self, chart: &Chart) -> Vec<usize> {
+        let is_compiled = self.is_in_compiled_word();
+        let words = if is_compiled { self.compiled_starts() } else { Vec::from_iter(self.starting()) };
+        let nodes = words.into_iter().filter_map(|word| chart.node(word));
+        let mut nodes = Vec::from_iter(nodes.filter(|&node| chart.start_of(node) == Some(node)));
+        let known = self.known_position.and_then(|(_, known, _)| nodes.iter().position(|&node| node == known));
+        nodes.split_off(known.unwrap_or(0))
     }
 
     /// The file and the place of the plain text that starts now, and whether it is the first on its line, if it is a
@@ -162,7 +191,10 @@ impl<'a> View<'a> {
 
     /// That of the form that starts now.
     pub fn starting_link(&self) -> Option<Link> {
-        self.link_at(self.sp())
+        match self.starts_tail() {
+            Some(is_tail) => is_tail.then_some(Link::Tail),
+            None => self.link_at(self.sp()),
+        }
     }
 
     /// That of a form that is under way in the frame.
@@ -190,7 +222,8 @@ impl<'a> View<'a> {
 
     /// At [`Moment::Relation`], whether this is its clause's last goal.
     pub fn is_last_call(&self) -> bool {
-        self.register("goals").is_some_and(|goals| self.kind(goals) == "nil")
+        let is_none = || self.register("goals").is_some_and(|goals| self.kind(goals) == "nil");
+        self.compiled_call().map_or_else(is_none, |(.., is_last)| is_last)
     }
 
     /// At [`Moment::Fail`], whether the frame at `fp` has another clause to try.
@@ -200,7 +233,8 @@ impl<'a> View<'a> {
 
     /// At a step, whether it is a condition that branches on a form's value.
     pub fn is_branching(&self) -> bool {
-        self.layout.symbols.label("branch-goal") == Some(self.machine.address())
+        let entry = self.compiled_starts().first().and_then(|&step| self.entry_of(step));
+        self.layout.symbols.label("branch-goal") == entry.or(Some(self.machine.address()))
     }
 
     /// At a step, whether it keeps a solution and fails, to find the next.

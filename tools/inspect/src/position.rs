@@ -2,14 +2,17 @@
 //!
 //! The machine keeps no note of that. But each return address in a frame shows what kind of form is waiting, and the
 //! word under it often shows for which operand. They are matched with the code from the outside in. Where several forms
-//! fit, all are kept, and what is shown is the text that holds them all.
+//! fit, all are kept, and what is shown is the text that holds them all. A compiled word knows its form, and only
+//! what it has handed to the interpreter is left to be matched.
 
 use elis_emulator::{Address, Branch, Word};
 
 use crate::code::Code;
+use crate::compiled::{Course, Role};
 use crate::frames::before;
 use crate::layout::Stage;
 use crate::model::Frame;
+use crate::seams::Segment;
 use crate::view::View;
 
 pub(crate) enum Position {
@@ -31,7 +34,10 @@ impl View<'_> {
             Some((_, node, true)) => Position::Calling(vec![node]),
             Some((_, node, false)) => Position::Within(vec![node]),
             None => {
-                match (self.infer(frame, code, &mut Vec::new()), self.settled.iter().find(|it| it.0 == frame.address)) {
+                match (
+                    self.infer(frame, code, self.course(frame), &mut Vec::new()),
+                    self.settled.iter().find(|it| it.0 == frame.address),
+                ) {
                     (Position::Within(nodes), Some(&(_, node))) if nodes.len() > 1 => Position::Within(vec![node]),
                     (position, _) => position,
                 }
@@ -42,11 +48,14 @@ impl View<'_> {
     /// Each form in the frame that waits for an operand, from the outermost.
     pub(crate) fn waits(&self, frame: Frame, code: &Code) -> Vec<Wait> {
         let mut waits = Vec::new();
-        self.infer(frame, code, &mut waits);
+        // A compiled loop may lie inside the interpreter's forms, as well as around them.
+        for course in [None].into_iter().chain(self.course(frame).map(Some)) {
+            self.infer(frame, code, course, &mut waits);
+        }
         waits
     }
 
-    fn infer(&self, frame: Frame, code: &Code, waits: &mut Vec<Wait>) -> Position {
+    fn infer(&self, frame: Frame, code: &Code, course: Option<Course>, waits: &mut Vec<Wait>) -> Position {
         let is_newest = frame.top == self.sp();
         let Some(segment) = self.segment_of(frame.address) else { return Position::Unknown };
         let stage = if is_newest { self.stage() } else { None };
@@ -62,23 +71,31 @@ impl View<'_> {
             _ => {}
         }
         let steps = || (0..code.nodes.len()).filter(|&node| code.nodes[node].is_step);
-        // What lay above the newest frame of a spilled segment is kept in its seam.
-        let is_cut = segment.shift != 0 && frame.top == segment.shift + segment.top;
-        let word = |at: usize| if is_cut && at > frame.top { self.continuation_of(segment) } else { self.word(at) };
+        let word = |at| self.word_above(segment, frame, at);
         if word(frame.top + 1).is_some_and(|callee| !is_newest && self.return_address(callee).is_none()) {
             // A clause's frame starts with its cut, and then the goals that follow the call.
-            let calling: Vec<_> = steps().filter(|&node| Some(code.nodes[node].end) == word(frame.top + 2)).collect();
+            let rest = word(frame.top + 2).map(|goals| self.behind_gate(goals));
+            let calling: Vec<_> = steps().filter(|&node| Some(code.nodes[node].end) == rest).collect();
             return if calling.is_empty() { Position::Unknown } else { Position::Calling(calling) };
         }
 
         // Finished frames may lie under a choice point, and a clause's slots may hold anything.
-        let choice = self
-            .choices_in(segment)
-            .map(|at| segment.shift + at)
-            .find(|&address| address <= frame.top)
-            .filter(|&at| at > frame.address);
+        let choice = self.choice_within(segment, frame);
         let slots = code.head.and(self.function_of(frame.function)).and_then(|it| self.count(it, "function-locals"));
+        let mut handed = Vec::new();
         let (floor, open) = match (choice, slots) {
+            (None, None) | (_, Some(_)) if let Some(course) = &course => {
+                let Some(node) = course.nodes.first().and_then(|&node| code.find(node)) else {
+                    let is_head = code.head.is_some() && self.role(course.address) != Some(Role::Succeeding);
+                    return if is_head { Position::Head } else { Position::Unknown };
+                };
+                let Some(link) = course.link.filter(|_| course.is_handed_over) else {
+                    return Position::Within(vec![node]);
+                };
+                handed = vec![node];
+                waits.push((link, code.outwards(node).take(2).collect()));
+                (link, self.with_tails(code, vec![node]))
+            }
             (None, None) => match self.body_start(frame) {
                 Some(floor) => (floor, self.with_tails(code, (0..code.nodes.len().min(1)).collect())),
                 None => return Position::Unknown,
@@ -94,9 +111,16 @@ impl View<'_> {
         if code.head.is_some() && marks.first().is_some_and(|&(at, ..)| self.layout.stage(at) == Some(Stage::Head)) {
             return Position::Head;
         }
-        let among_goals = choice.is_some() || slots.is_some();
+        let among_goals = handed.is_empty() && (choice.is_some() || slots.is_some());
         let found = self.narrow(code, open, &marks, among_goals && is_newest, waits);
+        let found = if found.is_empty() { handed } else { found };
         if found.is_empty() { Position::Unknown } else { Position::Within(found) }
+    }
+
+    /// The newest choice point among a frame's words.
+    pub(crate) fn choice_within(&self, segment: Segment, frame: Frame) -> Option<usize> {
+        let newest = self.choices_in(segment).map(|at| segment.shift + at).find(|&address| address <= frame.top);
+        newest.filter(|&at| at > frame.address)
     }
 
     /// Whether what lay just above the frame has been dropped by a throw or a failure.

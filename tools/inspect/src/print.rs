@@ -131,6 +131,9 @@ impl Printer<'_> {
                 self.word(cell.car, depth)?;
                 self.rest(cell.cdr, kind == "call", depth)
             }
+            ("form", ..) if view.plain_body(word) != word => {
+                self.sequence("#<compiled ", [view.plain_body(word)], "", ">", depth)
+            }
             ("form", ..) if view.kind(cell.car) == "micro" => {
                 self.put(&format!("({}", view.layout.operator(Address::new(cell.car.datum()))))?;
                 self.rest(cell.cdr, false, depth)
@@ -226,7 +229,7 @@ impl Printer<'_> {
             "boxed" => format!("${}^", word.signed()),
             "fresh" => format!("*${}", i64::from(datum) & view.constant("fresh-slot-mask")?),
             "variable" => format!("*_{datum}"),
-            kind @ ("micro" | "return") => format!("#<{kind} {}>", view.layout.symbols.describe(Address::new(datum))),
+            kind @ ("micro" | "return") => format!("#<{kind} {}>", view.describe(Address::new(datum))),
             _ => return None,
         })
     }

@@ -7,6 +7,7 @@ use elis_assembler::Symbols;
 use elis_emulator::{Address, Memory, STACK_WORDS, Word};
 
 use crate::layout::Stage;
+use crate::model::Frame;
 use crate::view::View;
 
 const NAME_LIMIT: usize = 60;
@@ -96,7 +97,7 @@ impl<'a> View<'a> {
     pub(crate) fn resident(&self) -> Segment {
         let is_shifting = self.is_shifting();
         let datum = |word: Option<Word>| word.filter(|_| !is_shifting).map_or(0, |word| word.datum() as usize);
-        let fp = datum(self.layout.frames.map(|layout| self.machine.register(layout.pointer)));
+        let fp = if is_shifting { 0 } else { self.fp() };
         let floor = self.layout.seam.map_or(1, |seam| seam.base);
         Segment { shift: 0, floor, top: self.sp(), fp, choice: datum(self.register("choice")) }
     }
@@ -137,6 +138,12 @@ impl<'a> View<'a> {
     pub(crate) fn segment_of(&self, address: usize) -> Option<Segment> {
         let holds = |it: &Segment| (it.shift + it.floor..=it.shift + it.top).contains(&address);
         if address < STACK_WORDS { Some(self.resident()) } else { self.spilled().find(holds) }
+    }
+
+    /// A word of a frame, or one just above it. What lay above a spilled segment's newest frame is kept in its seam.
+    pub(crate) fn word_above(&self, segment: Segment, frame: Frame, at: usize) -> Option<Word> {
+        let is_cut = segment.shift != 0 && frame.top == segment.shift + segment.top;
+        if is_cut && at > frame.top { self.continuation_of(segment) } else { self.word(at) }
     }
 
     /// The return address or goals with which a spilled segment's newest frame goes on.

@@ -28,7 +28,7 @@ impl View<'_> {
         }
         let word = match self.point() {
             Some(Point::Text) => self.register("value"),
-            Some(Point::Form) => marked().or(self.register("form")),
+            Some(Point::Form) => marked().or(self.starting()),
             _ => marked(),
         };
         word.map(|word| self.print(word, FORM_LIMIT))

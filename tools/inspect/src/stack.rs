@@ -98,10 +98,12 @@ impl View<'_> {
             let Some((words, arity)) = self.choice_extent(link).filter(|(words, _)| window.shows(words)) else {
                 continue;
             };
-            let start = words.start;
+            let (start, is_compiled) = (words.start, self.compiled_arity(link).is_some());
             let is_barrier = arity.is_none() && self.branch_at(link).is_none();
             window.claim(words, Part::Choice, if is_barrier { "barrier" } else { "choice point" }, |at| {
                 match CHOICE_WORDS.iter().find(|(name, _)| self.constant(name) == Some(at as i64 - link as i64)) {
+                    _ if is_compiled && at == start => "what is left to try".into(),
+                    _ if is_compiled && Some(at - start) <= arity => format!("argument {}", at - start),
                     _ if is_barrier && at == start => "value on failure".into(),
                     _ if arity.is_none() && at == start => "what is left to try".into(),
                     Some(&(_, role)) => role.into(),
@@ -127,10 +129,12 @@ impl View<'_> {
 
     fn claim_frame(&self, window: &mut Window, frame: Frame) {
         let (function, is_clause) = (self.function_of(frame.function), self.is_clause(frame));
-        let exit = self.body_start(frame);
-        let slots = function.filter(|_| is_clause).and_then(|clause| self.count(clause, "function-locals"));
-        let top = exit.unwrap_or(frame.address + slots.unwrap_or(0)).min(frame.top);
-        let parameters = exit.and(function).and_then(|function| self.parameters(function)).unwrap_or_default();
+        let (exit, last) = (self.body_start(frame), self.last_slot(frame));
+        let slots = function
+            .filter(|_| is_clause && !self.is_empty_frame(frame))
+            .and_then(|clause| self.count(clause, "function-locals"));
+        let top = exit.or(last).unwrap_or(frame.address + slots.unwrap_or(0)).min(frame.top);
+        let parameters = last.and(function).and_then(|function| self.parameters(function)).unwrap_or_default();
         let named = function.map(|function| self.named_slots(function)).unwrap_or_default();
         let is = |at: usize, offset| self.constant(offset) == Some(at as i64 - frame.address as i64);
         window.claim(self.frame_base(frame)..top + 1, Part::Frame, &self.frame_name(frame), |at| match at {

@@ -3,6 +3,7 @@
 use elis_assembler::Register;
 use elis_emulator::{Address, Cell, Machine, Pointer, Tag, Word};
 
+use crate::compiled::Role;
 use crate::flow::Flow;
 use crate::layout::Layout;
 
@@ -38,6 +39,14 @@ impl<'a> View<'a> {
 
     pub(crate) fn sp(&self) -> usize {
         self.machine.pointer(Pointer::Sp).into()
+    }
+
+    /// What `fp` holds. A compiled function's frame counts from the word that is about to point it there.
+    pub(crate) fn fp(&self) -> usize {
+        match self.role(self.machine.address()) {
+            Some(Role::Entering(slots)) => self.sp().saturating_sub(slots),
+            _ => self.layout.frames.map_or(0, |layout| self.machine.register(layout.pointer).datum() as usize),
+        }
     }
 
     /// The stack word that lies the constant `offset` from `base`.

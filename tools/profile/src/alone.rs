@@ -5,8 +5,9 @@ use elis_emulator::Address;
 
 use crate::calls::{CallTree, Path, ROOT};
 
-/// The functions of TAO that turn text into code at its first call, and bring in a library at its first use.
-const PREPARERS: [&str; 3] = ["%resolve", "%resolve-clause", "enter-library"];
+/// The functions of TAO that turn text into code at its first call, bring in a library at its first use, and compile
+/// what is hot.
+const PREPARERS: [&str; 4] = ["%resolve", "%resolve-clause", "enter-library", "%heat"];
 
 /// The first word of a form that TAO was given by the verb `count`, and the word after its last.
 #[derive(Clone, Copy, Debug)]

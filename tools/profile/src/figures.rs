@@ -32,13 +32,16 @@ struct Entry {
     stalls: u64,
     #[serde(skip_serializing_if = "Option::is_none")]
     total: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    calls: Option<u64>,
 }
 
 impl Profile<'_> {
     /// All that the tables can show, with every row. No key comes before `cycles` in the alphabet, since a file is
     /// known for a report by starting with that one.
     pub fn figures(&self) -> impl Serialize {
-        let entry = |Row { name, own, total }| Entry { name, cycles: own.cycles(), stalls: own.stalls, total };
+        let entry =
+            |Row { name, own, total, calls }| Entry { name, cycles: own.cycles(), stalls: own.stalls, total, calls };
         let list = |rows, last: Option<Row>| ranked(rows, usize::MAX).into_iter().chain(last).map(entry).collect();
         let (counters, collector) = (self.counters, sum(&self.collector));
         let (stall_causes, stalling_microinstructions) = self.stall_figures();
@@ -52,7 +55,7 @@ impl Profile<'_> {
             gc: [("collections", self.collections), ("cycles", collector.cycles()), ("stalls", collector.stalls)]
                 .into(),
             functions: if self.has_functions { list(self.function_rows(), self.collector_row()) } else { Vec::new() },
-            microroutines: list(routines(self.microcode, &self.program), self.collector_row()),
+            microroutines: list(self.routine_rows(), self.collector_row()),
             gc_microroutines: list(routines(self.microcode, &self.collector), None),
             mix: self.mix_figures(),
             stall_causes,

@@ -9,7 +9,10 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use elis_assembler::{Microcode, Register};
-use elis_emulator::{Address, AluOp, Destination, Machine, Operand, STACK_WORDS, Tag, Transfer, Word};
+use elis_emulator::{
+    Address, AluOp, Branch, Condition, Destination, Machine, Microword, Operand, Pointer, STACK_WORDS, Tag, Transfer,
+    Word,
+};
 use elis_inspect::{Layout, View};
 
 use crate::calls::{CallTree, Function, Path, ROOT};
@@ -44,6 +47,7 @@ impl Functions {
 pub struct Frames<'a> {
     layout: Layout<'a>,
     pointer: u8,
+    arity: Option<u8>,
     function_offset: isize,
     caller_offset: isize,
     return_offset: isize,
@@ -79,6 +83,7 @@ impl<'a> Frames<'a> {
             spilled: HashMap::new(),
             layout: Layout::new(symbols),
             pointer,
+            arity: if let Some(Register::General(arity)) = symbols.register("arity") { Some(arity) } else { None },
             function_offset: offset("frame-function")?,
             caller_offset: offset("frame-caller")?,
             return_offset: offset("frame-return")?,
@@ -94,14 +99,32 @@ impl<'a> Frames<'a> {
     /// and `enter`, since a tail call slides its frame into place with plain pushes. Also the start of each shift.
     pub fn turning_points(&self, microcode: &Microcode) -> Vec<Address> {
         let words = (0..).map(Address::new).zip(microcode.words());
-        let turns = words.filter(|(_, word)| {
-            word.decode().is_ok_and(|word| match word.transfer {
-                Transfer::Store(_) => word.a == Operand::Register(self.pointer) && word.alu == AluOp::Pass,
-                transfer => transfer.destination() == Destination::Register(self.pointer),
-            })
-        });
+        let turns = words.filter(|&(_, &word)| self.turns(word));
         let shifts = self.shifts.iter().map(|shift| Address::new(shift.start as u32));
         turns.map(|(address, _)| address).chain(microcode.symbols().label("enter")).chain(shifts).collect()
+    }
+
+    /// The same of a compiled word, or whether a call may come in by it: the interpreter's, whose return address is
+    /// dropped, or a relation's, which polls. A relation that is tried again starts by setting `arity`.
+    pub fn compiled_turns(&self, word: Microword) -> bool {
+        let drops = (Destination::Pointer(Pointer::Sp), Operand::Pointer(Pointer::Sp), Operand::Small(1));
+        self.turns(word)
+            || word.decode().is_ok_and(|word| {
+                (word.transfer.destination(), word.a, word.b) == drops
+                    || (word.branch, word.condition) == (Branch::Go, Condition::Alert)
+                    || self.arity.is_some_and(|arity| word.transfer.destination() == Destination::Register(arity))
+            })
+    }
+
+    fn turns(&self, word: Microword) -> bool {
+        word.decode().is_ok_and(|word| match word.transfer {
+            Transfer::Store(_) => word.a == Operand::Register(self.pointer) && word.alu == AluOp::Pass,
+            transfer => transfer.destination() == Destination::Register(self.pointer),
+        })
+    }
+
+    pub fn layout(&self) -> &Layout<'a> {
+        &self.layout
     }
 
     /// To be called when the collector has moved things. The same word may now point at another function.
@@ -115,7 +138,12 @@ impl<'a> Frames<'a> {
     /// The path after the word at a turning point, unless that is moving the stack.
     pub fn after(&mut self, address: Address, machine: &Machine, tree: &mut CallTree) -> Option<Path> {
         if !self.shifts.iter().any(|shift| shift.contains(&address.index())) {
-            return Some(self.running(machine, tree));
+            let (path, view) = (self.running(machine, tree), self.layout.view(machine));
+            // A compiled relation may leave its frame empty.
+            return Some(match view.relation_at(address) {
+                Some(name) => self.functions.call(view, tree, path, name, true),
+                None => path,
+            });
         }
         self.era += 1;
         // It may be coming back, and its chunk be used again for another.

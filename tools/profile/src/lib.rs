@@ -11,6 +11,7 @@ mod coverage;
 mod figures;
 mod flame;
 mod frames;
+mod loaded;
 mod mix;
 mod names;
 mod profiler;

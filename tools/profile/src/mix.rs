@@ -42,8 +42,9 @@ impl Profile<'_> {
 
     fn mix(&self) -> [BTreeMap<String, u64>; 5] {
         let mut tables: [BTreeMap<String, u64>; 5] = Default::default();
-        for (address, word, count) in self.words() {
-            let taken = if word.condition == Condition::Always { count.runs } else { self.events.taken(address) };
+        for ran in &self.words {
+            let (Ok(word), count) = (ran.word.decode(), ran.figures.count) else { continue };
+            let taken = if word.condition == Condition::Always { count.runs } else { ran.figures.taken };
             for (is_taken, runs) in [(true, taken), (false, count.runs - taken)].into_iter().filter(|it| it.1 > 0) {
                 let slots = slots(&word, is_taken);
                 let used = slots.iter().flatten().count().to_string();

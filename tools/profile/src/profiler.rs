@@ -3,19 +3,21 @@
 //! It runs on the counting engine, but leaves to the reference the few words at which the running function changes or a
 //! collection starts or ends. After each of those it looks at the machine.
 
+use std::collections::BTreeMap;
 use std::mem;
 use std::ops::Range;
 use std::panic::AssertUnwindSafe;
 
 use elis_assembler::Microcode;
 use elis_emulator::{
-    Address, AddressSet, ControlStore, Core, Count, Counters, Counting, Cycle, Cycles, Engine, EngineKind, Events,
-    Instruction, Latency, Machine, Tally,
+    Address, AddressSet, ControlStore, Core, Count, Counters, Counting, Cycle, Cycles, Engine, EngineKind, Latency,
+    Machine, Microword, Tally,
 };
 
 use crate::alone::{Alone, Marks};
 use crate::calls::{CallTree, Path, ROOT};
 use crate::frames::Frames;
+use crate::loaded::{Figures, Loaded, Ran};
 
 /// Where a run's cycles went. Each is either the program's or the collector's.
 pub struct Profile<'a> {
@@ -23,7 +25,9 @@ pub struct Profile<'a> {
     pub(crate) program: Tally,
     pub(crate) collector: Tally,
     pub(crate) collections: u64,
-    pub(crate) events: Events,
+    /// Each word that took a cycle, and how often each piece of compiled code was called.
+    pub(crate) words: Vec<Ran>,
+    pub(crate) compiled_calls: BTreeMap<String, u64>,
     pub(crate) latency: Latency,
     pub(crate) counters: Counters,
     pub(crate) is_alone: bool,
@@ -45,13 +49,6 @@ impl Profile<'_> {
     pub fn counters(&self) -> Counters {
         self.counters
     }
-
-    /// Each word that took a cycle.
-    pub(crate) fn words(&self) -> impl Iterator<Item = (Address, Instruction, Count)> {
-        let counts = self.program.iter().map(|(address, count)| (address, count + self.collector.get(address)));
-        let words = counts.zip(self.microcode.words()).filter(|((_, count), _)| count.cycles() > 0);
-        words.filter_map(|((address, count), word)| Some((address, word.decode().ok()?, count)))
-    }
 }
 
 /// An engine that profiles one machine, for as long as nothing else runs it.
@@ -67,6 +64,9 @@ pub struct Profiler<'a> {
     collections: u64,
     turning_points: AddressSet,
     frames: Option<Frames<'a>>,
+    loaded: Loaded,
+    /// The word that the cycle in hand has loaded.
+    arrival: Option<(Address, Microword)>,
     calls: CallTree,
     running: Path,
     /// What the machine had done when cycles were last charged.
@@ -90,7 +90,7 @@ impl<'a> Profiler<'a> {
         let (first, collector_exits) = (words.clone().next(), AddressSet::from_iter(words.filter(is_exit)));
         let (mut frames, mut calls) = (Frames::new(microcode), CallTree::new());
         let turns = frames.iter().flat_map(|frames| frames.turning_points(microcode));
-        Profiler {
+        let mut profiler = Profiler {
             microcode,
             counting: Counting::new(engine),
             resting: Tally::new(),
@@ -101,13 +101,20 @@ impl<'a> Profiler<'a> {
             collector_exits,
             running: frames.as_mut().map_or(ROOT, |frames| frames.running(machine, &mut calls)),
             frames,
+            loaded: Loaded::new(microcode),
+            arrival: None,
             calls,
             charged: done(machine.counters()),
             alone: None,
             is_paused: false,
             mark: machine.counters(),
             kind: engine,
+        };
+        for address in machine.control_store().differences(&microcode.words().iter().copied().collect()) {
+            profiler.load(address, machine.control_store()[address]);
+            profiler.note_arrival(machine);
         }
+        profiler
     }
 
     /// Counts only what runs between the marks, and no resolving or loading of libraries even there.
@@ -121,7 +128,8 @@ impl<'a> Profiler<'a> {
         self.set_collecting(false, done(machine.counters()));
         self.set_paused(true, machine.counters());
         let (program, collector) = (mem::take(self.counting.tally_mut()), self.resting);
-        let (events, latency) = (self.counting.events().clone(), machine.latency());
+        let figures = |at| Figures::at(at, program.get(at) + collector.get(at), self.counting.events());
+        let ((words, compiled_calls), latency) = (self.loaded.finish(figures), machine.latency());
         let (is_alone, has_functions) = (self.alone.is_some(), self.frames.is_some());
         let Profiler { microcode, collections, calls, mark: counters, .. } = self;
         Profile {
@@ -129,7 +137,8 @@ impl<'a> Profiler<'a> {
             program,
             collector,
             collections,
-            events,
+            words,
+            compiled_calls,
             latency,
             counters,
             is_alone,
@@ -176,7 +185,17 @@ impl<'a> Profiler<'a> {
             self.frames.iter_mut().for_each(Frames::forget);
         } else if let Some(frames) = self.frames.as_mut().filter(|_| !self.is_collecting) {
             self.running = frames.after(address, machine, &mut self.calls).unwrap_or(self.running);
+            if !self.is_paused && frames.layout().view(machine).is_entrance(address) {
+                self.loaded.count_call(address);
+            }
         }
+    }
+
+    fn note_arrival(&mut self, machine: &Machine) {
+        let Some((address, word)) = self.arrival.take() else { return };
+        let count = self.counting.tally().get(address) + self.resting.get(address);
+        let view = self.frames.as_ref().map(|frames| frames.layout().view(machine));
+        self.loaded.note(address, word, Figures::at(address, count, self.counting.events()), view);
     }
 
     /// Pauses or goes on, for the word that is about to run.
@@ -206,6 +225,17 @@ impl Engine for Profiler<'_> {
         self.alone.iter_mut().for_each(|(_, uncounted)| uncounted.prepare(store, &stops));
     }
 
+    /// A turning point stays one, so the engines need be prepared again only for a new one.
+    fn load(&mut self, address: Address, word: Microword) -> bool {
+        self.arrival = Some((address, word));
+        let turns = self.frames.as_ref().is_some_and(|frames| frames.compiled_turns(word));
+        if turns && !self.turning_points.contains(address) {
+            self.turning_points.insert(address);
+            return false;
+        }
+        self.counting.load(address, word) && self.alone.iter_mut().all(|(_, uncounted)| uncounted.load(address, word))
+    }
+
     fn advance(&mut self, core: &mut Core, limit: Cycles) {
         self.engine().advance(core, limit);
         let Core { address, cycles, stalls, reads, writes, .. } = *core;
@@ -226,6 +256,7 @@ impl Engine for Profiler<'_> {
         } else {
             self.turn(machine, address);
         }
+        self.note_arrival(machine);
         self.consider(machine.address(), machine.counters());
     }
 }

@@ -3,9 +3,10 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use elis_emulator::{Address, Count, Instruction, MemoryOp};
+use elis_emulator::{Instruction, MemoryOp};
 use serde::Serialize;
 
+use crate::loaded::{Name, Ran};
 use crate::profiler::Profile;
 use crate::tables::percent;
 
@@ -20,9 +21,8 @@ const CAUSES: [(&str, &str, &str); 4] = [
 /// Stalls, by [`CAUSES`].
 type Causes = [u64; 4];
 
-struct Staller {
-    address: Address,
-    count: Count,
+struct Staller<'a> {
+    ran: &'a Ran,
     causes: Causes,
 }
 
@@ -55,9 +55,12 @@ impl Profile<'_> {
             format!("{}{columns}  {name}\n", share(causes.iter().sum()))
         };
         let (most, others) = stallers.split_at(top.min(stallers.len()));
-        for Staller { address, causes, .. } in most {
-            let place = elis_inspect::locate(self.microcode, *address);
-            text += &row(*causes, &elis_text::plain(&format!("{place}  {}", self.text_of(*address))));
+        for Staller { ran, causes } in most {
+            let place = match &ran.name {
+                Some(Name { piece: Some(_), label, .. }) => format!("{label} (compiled)"),
+                _ => elis_inspect::locate(self.microcode, ran.address),
+            };
+            text += &row(*causes, &elis_text::plain(&format!("{place}  {}", self.text_of(ran))));
         }
         if !others.is_empty() {
             text += &row(sums(others), &format!("({} more)", others.len()));
@@ -68,14 +71,18 @@ impl Profile<'_> {
     /// The sums, and every microinstruction that stalled.
     pub(crate) fn stall_figures(&self) -> (impl Serialize, impl Serialize) {
         let by_key = |causes: Causes| BTreeMap::from_iter(CAUSES.map(|(key, ..)| key).into_iter().zip(causes));
-        let entry = |&Staller { address, count, causes }: &Staller| {
+        let entry = |&Staller { ran, causes }: &Staller| {
+            let (address, count) = (ran.address, ran.figures.count);
             let origin = self.microcode.origin(address).last();
             Entry {
                 address: address.index(),
-                label: self.microcode.symbols().describe(address),
+                label: ran
+                    .name
+                    .as_ref()
+                    .map_or_else(|| self.microcode.symbols().describe(address), |it| it.label.clone()),
                 file: origin.map(|origin| self.microcode.files()[origin.file].name().into()),
                 line: origin.map(|origin| origin.line),
-                text: self.text_of(address),
+                text: self.text_of(ran),
                 runs: count.runs,
                 stalls: count.stalls,
                 causes: by_key(causes),
@@ -86,24 +93,26 @@ impl Profile<'_> {
     }
 
     /// Those that stalled most come first.
-    fn stallers(&self) -> Vec<Staller> {
-        let staller = |(address, word, count)| {
-            let mut causes = Causes::default();
+    fn stallers(&self) -> Vec<Staller<'_>> {
+        let staller = |ran| {
+            let (Ran { word, figures, .. }, mut causes): (&Ran, _) = (ran, Causes::default());
+            let word = word.decode().ok().filter(|_| figures.count.stalls > 0)?;
             for (mgr, is_read) in (0..4).flat_map(|mgr| [(mgr, true), (mgr, false)]) {
                 let cause = if needs_mgr(&word, mgr, is_read) { 0 } else { 2 } + usize::from(!is_read);
-                causes[cause] += self.events.stalls(address, mgr, is_read);
+                causes[cause] += figures.waits[usize::from(mgr)][usize::from(is_read)];
             }
-            Staller { address, count, causes }
+            Some(Staller { ran, causes })
         };
-        let mut stallers = Vec::from_iter(self.words().filter(|(.., count)| count.stalls > 0).map(staller));
-        stallers.sort_by_key(|staller| Reverse(staller.count.stalls));
+        let mut stallers = Vec::from_iter(self.words.iter().filter_map(staller));
+        stallers.sort_by_key(|staller| Reverse(staller.ran.figures.count.stalls));
         stallers
     }
 
     /// The word's line, or for one from a macro the line inside that, without a comment.
-    fn text_of(&self, address: Address) -> String {
+    fn text_of(&self, &Ran { address, ref name, .. }: &Ran) -> String {
         let microcode = self.microcode;
         match microcode.origin(address).first().and_then(|&location| microcode.line(location)) {
+            _ if let Some(name) = name => name.text.clone(),
             Some(line) => Vec::from_iter(line.split_whitespace().take_while(|it| !it.starts_with(';'))).join(" "),
             None => microcode.symbols().disassemble_word(microcode.words()[address.index()], address),
         }

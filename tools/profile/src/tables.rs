@@ -1,10 +1,12 @@
 //! A profile as text.
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 
 use elis_assembler::Microcode;
 use elis_emulator::{Count, Cycles, Tally};
 
+use crate::loaded::Name;
 use crate::profiler::Profile;
 
 pub const COLLECTOR: &str = "(collector)";
@@ -14,6 +16,14 @@ pub struct Row {
     pub own: Count,
     /// With all that it calls. Only functions have this.
     pub total: Option<u64>,
+    /// Only compiled code has this.
+    pub calls: Option<u64>,
+}
+
+impl Row {
+    fn new(name: String, own: Count) -> Row {
+        Row { name, own, total: None, calls: None }
+    }
 }
 
 impl Profile<'_> {
@@ -37,7 +47,7 @@ impl Profile<'_> {
         if self.has_functions {
             text += &self.function_table(top, all);
         }
-        let program = ranked(routines(self.microcode, &self.program), top);
+        let program = ranked(self.routine_rows(), top);
         text += &format!("\n{}", table("microroutine", program.iter().chain(&apart), all));
         if apart.is_some() {
             let rows = ranked(routines(self.microcode, &self.collector), top);
@@ -60,12 +70,27 @@ impl Profile<'_> {
 
     pub(crate) fn function_rows(&self) -> Vec<Row> {
         let functions = self.calls.names.iter().zip(self.calls.by_function());
-        functions.map(|(name, (own, total))| Row { name: name.clone(), own, total: Some(total) }).collect()
+        functions.map(|(name, (own, total))| Row { total: Some(total), ..Row::new(name.clone(), own) }).collect()
+    }
+
+    /// The microroutines outside the collector; and the compiled code, by its name.
+    pub(crate) fn routine_rows(&self) -> Vec<Row> {
+        let mut pieces: BTreeMap<&String, Count> = BTreeMap::new();
+        for ran in &self.words {
+            if let Some(Name { piece: Some(piece), .. }) = &ran.name {
+                *pieces.entry(piece).or_default() += ran.figures.count;
+            }
+        }
+        let row = |(piece, own)| Row {
+            calls: self.compiled_calls.get(piece).copied(),
+            ..Row::new(format!("{piece} (compiled)"), own)
+        };
+        routines(self.microcode, &self.program).into_iter().chain(pieces.into_iter().map(row)).collect()
     }
 
     pub(crate) fn collector_row(&self) -> Option<Row> {
         let own = sum(&self.collector);
-        (own.cycles() > 0).then(|| Row { name: COLLECTOR.into(), own, total: None })
+        (own.cycles() > 0).then(|| Row::new(COLLECTOR.into(), own))
     }
 
     /// What ends a title, if this is not the whole of a run on ELIS's own memory.
@@ -90,10 +115,8 @@ pub fn percent(part: u64, whole: u64) -> String {
 
 pub fn routines(microcode: &Microcode, tally: &Tally) -> Vec<Row> {
     let counts: Vec<Count> = tally.iter().map(|(_, count)| count).collect();
-    let rows = microcode.symbols().routines().iter().map(|routine| Row {
-        name: routine.name.clone(),
-        own: counts.get(routine.range()).unwrap_or_default().iter().copied().sum(),
-        total: None,
+    let rows = microcode.symbols().routines().iter().map(|routine| {
+        Row::new(routine.name.clone(), counts.get(routine.range()).unwrap_or_default().iter().copied().sum())
     });
     rows.collect()
 }
@@ -105,13 +128,15 @@ pub fn ranked(mut rows: Vec<Row>, top: usize) -> Vec<Row> {
     if rows.len() > top {
         let others = rows.split_off(top);
         let own = others.iter().map(|row| row.own).sum();
-        rows.push(Row { name: format!("({} more)", others.len()), own, total: None });
+        rows.push(Row::new(format!("({} more)", others.len()), own));
     }
     rows
 }
 
 fn table<'a>(heading: &str, rows: impl Iterator<Item = &'a Row>, all: Count) -> String {
-    let lines: String = rows.map(|row| format!("{}  {}\n", figures(row.own, all), row.name)).collect();
+    let calls = |row: &Row| row.calls.map(|calls| format!(", {calls} call{}", if calls == 1 { "" } else { "s" }));
+    let line = |row: &Row| format!("{}  {}{}\n", figures(row.own, all), row.name, calls(row).unwrap_or_default());
+    let lines: String = rows.map(line).collect();
     format!("{:>12} {:>6} {:>12}  {heading}\n{lines}", "cycles", "%", "stalls")
 }
 

@@ -6,6 +6,7 @@ use std::io::{self, Write};
 
 use elis_assembler::Symbols;
 use elis_emulator::{Cycle, Cycles, Execution, Machine, MemoryOp, Place};
+use elis_inspect::Layout;
 use vcd::{IdCode, TimescaleUnit, Value, VarType, Writer};
 
 use crate::names::{place_name, registers};
@@ -65,9 +66,10 @@ impl Signal {
 pub struct Waves<'a, W: Write> {
     writer: Writer<W>,
     symbols: &'a Symbols,
+    layout: Box<Layout<'a>>,
     clock: Signal,
     /// The name of the running microroutine, as a string signal, and its last value.
-    routine: (IdCode, &'a str),
+    routine: (IdCode, String),
     buses: Vec<Signal>,
     registers: Vec<(Place, Signal)>,
     /// The last time written, in nanoseconds.
@@ -81,7 +83,7 @@ impl<'a, W: Write> Waves<'a, W> {
         writer.timescale(1, TimescaleUnit::NS)?;
         writer.add_module("elis")?;
         let clock = Signal::declare(&mut writer, VarType::Wire, "clock", 1)?;
-        let routine = (writer.add_var(VarType::String, 1, "routine", None)?, "");
+        let routine = (writer.add_var(VarType::String, 1, "routine", None)?, String::new());
         let buses = BUSES.iter().map(|&(name, width, _)| Signal::declare(&mut writer, VarType::Wire, name, width));
         let buses = buses.collect::<io::Result<_>>()?;
         writer.add_module("registers")?;
@@ -93,7 +95,16 @@ impl<'a, W: Write> Waves<'a, W> {
         writer.upscope()?;
         writer.upscope()?;
         writer.enddefinitions()?;
-        Ok(Waves { writer, symbols, clock, routine, buses, registers, time: None })
+        Ok(Waves {
+            writer,
+            symbols,
+            layout: Box::new(Layout::new(symbols)),
+            clock,
+            routine,
+            buses,
+            registers,
+            time: None,
+        })
     }
 
     pub fn record(&mut self, cycle: &Cycle, after: &Machine) -> io::Result<()> {
@@ -107,8 +118,11 @@ impl<'a, W: Write> Waves<'a, W> {
             }
         }
         self.clock.show(&mut self.writer, Some(1))?;
-        let routine = self.symbols.routine_at(cycle.address).map_or("?", |routine| &routine.name);
-        if std::mem::replace(&mut self.routine.1, routine) != routine {
+        let piece = self.layout.view(after).piece_at(cycle.address).map(|piece| piece.label.replace(' ', "_"));
+        let routine = self.symbols.routine_at(cycle.address).map(|routine| routine.name.as_str());
+        let routine = routine.or(piece.as_deref()).unwrap_or("?");
+        if self.routine.1 != routine {
+            self.routine.1 = routine.into();
             self.writer.change_string(self.routine.0, routine)?;
         }
         for (signal, (.., value)) in self.buses.iter_mut().zip(BUSES) {

@@ -18,9 +18,9 @@ const REASON_ROWS: usize = 4;
 impl Screen {
     /// Fills an empty buffer, and returns where the cursor goes if something is being typed.
     pub fn draw(&mut self, session: &Session, buffer: &mut Buffer) -> Option<Position> {
-        let (theme, symbols) = (self.theme, session.microcode().symbols());
-        let scene = Scene::new(session.machine(), symbols, session.layout(), &theme);
-        let sight = Sight { session, view: &session.view(), scene, theme };
+        let (theme, microcode) = (self.theme, &*session.named_microcode());
+        let scene = Scene::new(session.machine(), microcode.symbols(), session.layout(), &theme);
+        let sight = Sight { session, microcode, view: &session.view(), scene, theme };
         self.wishes.is_bare = scene.is_bare();
         if self.wishes.is_bare && (self.wishes.layout == Layout::Source || self.wishes.focus == Pane::Lisp) {
             self.choose(Layout::All);

@@ -8,7 +8,7 @@ use elis_emulator::{Address, AddressSet, Branch, Cycle, Cycles, Machine, MemoryO
 use super::past::Past;
 use super::wording::{backtrace_from, base, callers, notation, place_name};
 use super::words;
-use crate::locate;
+use crate::{locate, naming};
 
 /// How far back the writer of a register or a stack word is looked for. Every word must be watched for that.
 const RECENT: Cycles = Cycles(1 << 22);
@@ -81,7 +81,8 @@ impl Finding {
     /// A line that says what is wrong and where, any that say how it came about, and the micro-backtrace.
     pub fn report(&self, microcode: &Microcode, machine: &Machine, past: &mut dyn Past) -> String {
         let (symbols, now, mut place) = (microcode.symbols(), machine.cycles(), machine.address());
-        let at = |address| locate(microcode, address);
+        let named = naming(microcode, machine);
+        let at = |address| locate(&named, address);
         let mut lines = Vec::new();
         let cause = match self.0 {
             Kind::Reset | Kind::Empty => {
@@ -181,7 +182,8 @@ fn writer(
         }
     });
     let (cycle, words) = last?;
-    let words: Vec<String> = words.into_iter().map(|address| locate(microcode, address)).collect();
+    let named = naming(microcode, machine);
+    let words: Vec<String> = words.into_iter().map(|address| locate(&named, address)).collect();
     let name = place_name(microcode.symbols(), place);
     Some(format!("{name} was written in cycle {cycle} by {}", words.join(", called from ")))
 }

@@ -3,9 +3,12 @@
 //! Each word that the roots, the stack and the static cells lead to must be well formed. Afterwards they must also
 //! lead to the same data as before, wherever that now lies.
 
+use std::collections::HashSet;
+
 use elis_assembler::{Register, Symbols};
 use elis_emulator::{Address, AddressSet, Branch, Cell, Cycle, Cycles, Execution, Machine, Place, Pointer, Tag, Word};
 
+use super::embedded::Embedded;
 use super::finding::{Flaw, Kind};
 use crate::layout::addresses;
 
@@ -38,6 +41,7 @@ pub(super) struct Collections {
     changed: Vec<Place>,
     /// The tag of the pointers that it need not keep all of.
     weak: Option<Tag>,
+    embedded: Option<Embedded>,
     under_way: Option<Before>,
     /// When the heap was last found sound.
     verified: Cycles,
@@ -67,6 +71,7 @@ impl Collections {
             value: symbols.register("value")?.places()[0],
             changed: addresses(symbols, "collector-sets").map(|cell| Place::MemoryCdr(cell.index() as u32)).collect(),
             weak: symbols.records("weak").find_map(|row| Some(Tag(row.number(0)? as u8))),
+            embedded: Embedded::new(symbols),
             under_way: None,
             verified: Cycles(0),
         })
@@ -91,7 +96,10 @@ impl Collections {
             self.under_way = Some(Before { cycle: now, roots, cells });
         }
         let Some(before) = self.under_way.take_if(|_| self.ends.contains(&address)) else { return Ok(false) };
-        let compared = self.rules.verify(machine).and_then(|statics| self.compare(&before, &statics, machine));
+        let compared = self.rules.verify(machine).and_then(|statics| {
+            let renewed = self.embedded.as_ref().map(|embedded| embedded.verify(machine)).transpose()?;
+            self.compare(&before, &statics, &renewed.unwrap_or_default(), machine)
+        });
         compared.map_err(|flaw| Kind::Heap { flaw, since: before.cycle, is_after: true })?;
         self.verified = now;
         Ok(true)
@@ -107,8 +115,8 @@ impl Collections {
         extent.map(drop).map_err(|fault| Kind::Value { word: machine.get(self.value), fault, by: cycle.address })
     }
 
-    /// Walks the heap as it was and as it is, side by side.
-    fn compare(&self, before: &Before, statics: &[u32], machine: &Machine) -> Result<(), Flaw> {
+    /// Walks the heap as it was and as it is, side by side. The cars of the cells that are `renewed` may differ.
+    fn compare(&self, before: &Before, statics: &[u32], renewed: &HashSet<u32>, machine: &Machine) -> Result<(), Flaw> {
         if self.changed.is_empty() {
             return Ok(());
         }
@@ -132,6 +140,7 @@ impl Collections {
                     let cells = (0..=last).rev().map(|n| halves(old(was.datum() + n), word.datum() + n, Some(place)));
                     waiting.extend(cells.flatten());
                 }
+                _ if matches!(place, Place::MemoryCar(at) if word != was && renewed.contains(&at)) => {}
                 _ if word != was => return flaw,
                 _ => {}
             }

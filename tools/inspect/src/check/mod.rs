@@ -4,6 +4,7 @@
 //! `returns`, the `heap` around each collection, and the registers that one has `spoiled`. What it sees wrong is a
 //! [`Finding`], whose report looks into the run's [`Past`]. A [`Watch`] keeps such a past for a run that has no other.
 
+mod embedded;
 mod finding;
 mod heap;
 mod past;
@@ -18,7 +19,7 @@ use std::cell::Cell;
 use elis_assembler::Microcode;
 use elis_emulator::{
     Address, AddressSet, CONTROL_STORE_WORDS, ControlStore, Core, Cycle, Cycles, Engine, Fault, FrontEnd, Guards,
-    Instruction, Machine, Stop,
+    Instruction, Machine, Microword, Stop,
 };
 
 pub use finding::Finding;
@@ -151,7 +152,7 @@ impl Checker {
         if self.headroom.is_some() {
             words(store).filter(|(_, word)| stack::loads_sp(word)).for_each(|(at, _)| self.stops.insert(at));
         }
-        let returns = self.returns.iter_mut().flat_map(|returns| returns.learn(store));
+        let returns = self.returns.iter().flat_map(|_| Returns::stops(store));
         returns.chain(self.collections.iter().flat_map(Collections::points)).for_each(|at| self.stops.insert(at));
         self.is_stop = vec![false; CONTROL_STORE_WORDS];
         self.stops.iter().for_each(|at| self.is_stop[at.index()] = true);
@@ -210,6 +211,10 @@ impl Engine for Leashed<'_> {
 
     fn prepare(&mut self, store: &ControlStore, stops: &AddressSet) {
         self.engine.prepare(store, stops);
+    }
+
+    fn load(&mut self, address: Address, word: Microword) -> bool {
+        self.engine.load(address, word)
     }
 
     fn advance(&mut self, core: &mut Core, limit: Cycles) {

@@ -5,10 +5,10 @@ use elis_assembler::Symbols;
 use elis_emulator::{Address, AddressSet, Branch, CONTROL_STORE_WORDS, ControlStore, Machine, Pointer, Tag};
 
 use super::{Kind, words};
+use crate::frames::before;
 use crate::layout::addresses;
 
 pub(super) struct Returns {
-    after_calls: AddressSet,
     made: AddressSet,
     /// The other tag that a made word may have.
     micro: Option<Tag>,
@@ -21,20 +21,21 @@ impl Returns {
             true => (0..CONTROL_STORE_WORDS as u32).map(Address::new).collect(),
             false => addresses(symbols, "return").collect(),
         };
-        Returns { after_calls: AddressSet::default(), made, micro: symbols.tag("micro") }
+        Returns { made, micro: symbols.tag("micro") }
     }
 
-    /// The words to stop at.
-    pub fn learn(&mut self, store: &ControlStore) -> Vec<Address> {
-        self.after_calls = words(store).filter(|(_, word)| word.branch.is_call()).map(|(at, _)| at.offset(1)).collect();
-        words(store).filter(|(_, word)| word.branch == Branch::Return).map(|(at, _)| at).collect()
+    /// The words to stop at. The machine may load a return into any that is empty.
+    pub fn stops(store: &ControlStore) -> impl Iterator<Item = Address> {
+        let empty = (0..CONTROL_STORE_WORDS as u32).map(Address::new).filter(|&at| store[at] == Default::default());
+        words(store).filter(|(_, word)| word.branch == Branch::Return).map(|(at, _)| at).chain(empty)
     }
 
     pub fn before(&self, machine: &Machine) -> Result<(), Kind> {
         let word = machine.stack()[usize::from(machine.pointer(Pointer::Sp))];
         let (tag, target) = (word.tag(), Address::new(word.datum()));
+        let follows_call = || machine.control_store()[before(target)].decode().is_ok_and(|word| word.branch.is_call());
         let is_sound = target.index() == word.datum() as usize
-            && (tag == Tag::RETURN && self.after_calls.contains(target)
+            && (tag == Tag::RETURN && target.index() > 0 && follows_call()
                 || (tag == Tag::RETURN || Some(tag) == self.micro) && self.made.contains(target));
         let returns = |cycle: elis_emulator::Cycle| {
             cycle.instruction.branch == Branch::Return && cycle.execution.is_some_and(|execution| execution.taken)

@@ -59,6 +59,9 @@ pub fn micro_backtrace(microcode: &Microcode, machine: &Machine) -> String {
 }
 
 pub(super) fn backtrace_from(microcode: &Microcode, machine: &Machine, first: Address) -> String {
+    let layout = Layout::new(microcode.symbols());
+    let view = layout.view(machine);
+    let microcode = &*view.naming(microcode);
     let calls: Vec<Address> =
         [first].into_iter().chain(callers(machine, base(microcode)..=machine.pointer(Pointer::Sp))).collect();
     let runs: Vec<&[Address]> = calls.chunk_by(|one, other| one == other).collect();
@@ -67,15 +70,17 @@ pub(super) fn backtrace_from(microcode: &Microcode, machine: &Machine, first: Ad
     let width = places.iter().map(|place| place.chars().count()).max().unwrap_or(0);
     let mut lines = vec![format!("micro-backtrace, at cycle {}:", machine.cycles())];
     for (run, place) in shown.iter().zip(places) {
-        let line = microcode.origin(run[0]).last().and_then(|&line| microcode.line(line)).unwrap_or_default();
+        let line = match microcode.origin(run[0]).last() {
+            Some(&line) if !layout.is_diverted(machine, run[0]) => microcode.line(line).unwrap_or_default().into(),
+            None if view.piece_at(run[0]).is_none() => String::new(),
+            _ => view.disassemble(run[0]),
+        };
         let text = line.split_whitespace().take_while(|word| !word.starts_with(';')).collect::<Vec<_>>().join(" ");
         let times = if run.len() > 1 { format!("  ({} times)", run.len()) } else { String::new() };
         lines.push(format!("  {place:<width$}  {text}{times}").trim_end().into());
     }
     lines.extend((!rest.is_empty()).then(|| format!("  ... and {} more", rest.concat().len())));
 
-    let layout = Layout::new(microcode.symbols());
-    let view = layout.view(machine);
     let frames: Vec<String> = view.frames().take(FRAMES_SHOWN).map(|frame| view.frame_name(frame)).collect();
     lines.extend((!frames.is_empty()).then(|| format!("in TAO's {}", frames.join(", called from "))));
     lines.join("\n")

@@ -1,12 +1,14 @@
 //! The source around the current word, and that word's fields.
 //!
 //! A macro's call is one line until the machine is inside it or the user opens it. Its words then follow it,
-//! disassembled, so that they show the arguments and not the parameters.
+//! disassembled, so that they show the arguments and not the parameters. Compiled code has no source: its words are
+//! disassembled, beside the forms that they came from.
 
 use std::borrow::Cow;
 
 use elis_assembler::Microcode;
 use elis_emulator::{Address, AddressSet};
+use elis_inspect::Piece;
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::widgets::Widget;
@@ -44,12 +46,15 @@ pub struct Source {
 
 impl Source {
     pub fn draw(&self, sight: Sight, list: &mut List, buffer: &mut Buffer, mut area: Rect) -> (String, Option<Link>) {
-        let (microcode, now) = (sight.session.microcode(), sight.machine().address());
+        let (microcode, now) = (sight.microcode, sight.machine().address());
         let (centre, marked) = (self.visiting.unwrap_or(now), sight.session.marked());
         let is_patched =
             |word: Address| microcode.words().get(word.index()) != Some(&sight.machine().control_store()[word]);
         let is_open = |word| word == now || word == centre || Some(word) == self.opened || marked.contains(word);
-        let entries = entries(microcode, centre, is_open, is_patched);
+        let entries = match sight.view.piece_at(centre) {
+            Some(piece) => compiled_entries(sight, &piece),
+            None => entries(microcode, centre, is_open, is_patched),
+        };
 
         let selected = list.selected().and_then(|index| entries.get(index)?.words.first().copied());
         let fields = Fields::new(sight.scene, selected.unwrap_or(centre));
@@ -77,6 +82,16 @@ impl Source {
         let is_narrow = area.width < COUNTED_COLUMNS;
         (if is_narrow { sight.symbols().describe(word) } else { elis_inspect::locate(microcode, word) }, link)
     }
+}
+
+/// A piece of compiled code, as the control store has it now.
+fn compiled_entries<'a>(sight: Sight, piece: &Piece) -> Vec<Entry<'a>> {
+    let words = piece
+        .addresses()
+        .zip(sight.session.piece_lines(piece))
+        .enumerate()
+        .map(|(offset, (word, line))| Entry { source: Some(format!("+{offset:<6} {line}").into()), words: vec![word] });
+    [Entry { source: Some(format!("; {piece}").into()), words: Vec::new() }].into_iter().chain(words).collect()
 }
 
 /// The file that `centre` was written in.
@@ -117,9 +132,9 @@ fn entries(
 }
 
 fn word_line(sight: Sight, word: Address, is_patched: bool) -> String {
-    let instruction = sight.symbols().disassemble_word(sight.machine().control_store()[word], word);
-    let has_source = !sight.session.microcode().origin(word).is_empty();
-    format!("      + {instruction}{}", if is_patched && has_source { "  ; patched" } else { "" })
+    let has_source = !sight.microcode.origin(word).is_empty();
+    let remark = sight.session.remark_on(word).or((is_patched && has_source).then(|| "patched".into()));
+    format!("      + {}{}", sight.view.disassemble(word), remark.map_or(String::new(), |it| format!("  ; {it}")))
 }
 
 fn item(sight: Sight, line: &str, words: &[Address], is_current: bool, marked: &AddressSet, columns: u16) -> Item {
@@ -161,7 +176,7 @@ fn brief(count: u64) -> String {
 /// The current word on one line, for when the pane is out of sight.
 pub fn summary(sight: Sight) -> list::Row {
     let now = sight.machine().address();
-    let instruction = sight.symbols().disassemble_word(sight.machine().control_store()[now], now);
+    let instruction = sight.view.disassemble(now);
     let tokens = syntax::tokens(&instruction, sight.symbols()).into_iter().map(|(token, role)| sight.span(token, role));
     [sight.span(" ▶ ", Role::Active)].into_iter().chain(tokens).collect()
 }

@@ -8,7 +8,7 @@ pub mod registers;
 pub mod stack;
 pub mod transcript;
 
-use elis_assembler::Symbols;
+use elis_assembler::{Microcode, Symbols};
 use elis_debugger::Session;
 use elis_emulator::{Address, Machine, Tag, Word};
 use elis_inspect::View;
@@ -22,6 +22,8 @@ use crate::theme::{Role, Theme};
 #[derive(Clone, Copy)]
 pub struct Sight<'a> {
     pub session: &'a Session,
+    /// With the names of what the machine has compiled.
+    pub microcode: &'a Microcode,
     pub view: &'a View<'a>,
     pub scene: Scene<'a>,
     pub theme: Theme,
@@ -33,7 +35,7 @@ impl<'a> Sight<'a> {
     }
 
     pub fn symbols(self) -> &'a Symbols {
-        self.session.microcode().symbols()
+        self.microcode.symbols()
     }
 
     pub fn span(self, text: impl Into<String>, role: Role) -> Span<'static> {
