@@ -3,4 +3,5 @@
 mod cases;
 mod functions;
 mod listing;
+mod random;
 mod store;
