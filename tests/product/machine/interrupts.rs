@@ -3,10 +3,11 @@
 use std::sync::LazyLock;
 
 use elis_assembler::Microcode;
-use elis_emulator::{Cycles, Fast, Machine, Memory, Stop};
+use elis_emulator::{Cycles, Machine, Memory, Stop};
 use elis_host::MemoryHost;
 use elis_image::Image;
 use elis_inspect::HeapCheck;
+use elis_translator::Translator;
 
 use crate::support::heap_check::{check_heap, known_value};
 use crate::support::{assert_prints, assert_values};
@@ -18,11 +19,11 @@ const PATIENCE: u64 = 30_000_000;
 struct Listener {
     machine: Machine,
     microcode: Microcode,
-    engine: Fast,
+    engine: Translator,
     heap: HeapCheck,
     host: MemoryHost,
-    /// If each interrupt is followed by another, this chooses how soon.
-    echo: Option<fastrand::Rng>,
+    /// If interrupts may be followed by another: what chooses how soon and draws lots, and the lot of those that are.
+    echo: Option<(fastrand::Rng, bool)>,
 }
 
 fn keyboard() -> MemoryHost {
@@ -41,7 +42,8 @@ impl Listener {
         let image = Image::read(elis_roms::IMAGE).expect("a whole image");
         let (machine, microcode) = (image.boot(cells).expect("the image fits"), image.microcode().clone());
         let heap = HeapCheck::new(microcode.symbols());
-        let mut listener = Listener { machine, microcode, heap, engine: Fast::new(), host: keyboard(), echo: None };
+        let engine = Translator::new(Translator::USUAL_PATIENCE);
+        let mut listener = Listener { machine, microcode, heap, engine, host: keyboard(), echo: None };
         // A break level needs this library, which would otherwise arrive anew in each copy.
         listener.type_in("(require 'positions)");
         listener.type_in(definitions);
@@ -73,7 +75,10 @@ impl Listener {
         let (before, host) = (self.machine.checkpoint(None), std::mem::replace(&mut self.host, keyboard()));
         let at = before.cycles();
         self.machine.set_interrupt(true);
-        if let Some(gap) = self.echo.as_mut().map(|random| random.u64(0..2048) >> random.u32(0..8)) {
+        if let Some((random, lot)) = &mut self.echo
+            && let gap = random.u64(0..2048) >> random.u32(0..8)
+            && random.bool() == *lot
+        {
             while self.machine.interrupt() {
                 self.run(1);
             }
@@ -107,12 +112,16 @@ impl Listener {
         followed
     }
 
-    /// Sweeps the whole of a call of `(change)`, with single interrupts and then with pairs.
+    /// Sweeps the whole of a call of `(change)`. Each trial is of one interrupt or of a pair, by lot; with
+    /// `ELIS_TEST_THOROUGH` set, a second sweep gives each the other.
     fn sweep_change(&mut self) {
         let before = self.machine.checkpoint(None);
-        self.sweep_call();
-        (self.machine, self.host, self.echo) = (before.restore(), keyboard(), Some(fastrand::Rng::with_seed(1982)));
-        self.sweep_call();
+        for lot in [true, false].into_iter().take(if std::env::var_os("ELIS_TEST_THOROUGH").is_some() { 2 } else { 1 })
+        {
+            (self.machine, self.host) = (before.restore(), keyboard());
+            self.echo = Some((fastrand::Rng::with_seed(1982), lot));
+            self.sweep_call();
+        }
     }
 
     fn sweep_call(&mut self) {

@@ -14,6 +14,7 @@ use crate::layout::addresses;
 
 /// No word stalls for so long, and no collection is so short.
 const LONGEST_STALL: Cycles = Cycles(16);
+const RUN_CELLS: usize = 64;
 
 /// A check of all that a stopped machine's roots, stack and static cells lead to. Keep it: it remembers which static
 /// cells it has found sound, and is several times quicker the next time.
@@ -235,8 +236,12 @@ impl Rules {
         let cells = &machine.memory().cells()[..floor as usize];
         self.settled.truncate(cells.len());
         self.settled.extend(cells[self.settled.len()..].iter().map(|bits| !bits));
-        let unsettled = (0..).zip(cells.iter().zip(&self.settled)).filter(|(_, (bits, settled))| bits != settled);
-        let statics: Vec<u32> = unsettled.map(|(address, _)| address).collect();
+        // Whole runs are compared first, since nearly all of them are as they were.
+        let runs = (0..).step_by(RUN_CELLS).zip(cells.chunks(RUN_CELLS).zip(self.settled.chunks(RUN_CELLS)));
+        let statics: Vec<u32> = (runs.filter(|(_, (now, settled))| now != settled))
+            .flat_map(|(start, (now, settled))| (start..).zip(now.iter().zip(settled)))
+            .filter_map(|(address, (now, settled))| (now != settled).then_some(address))
+            .collect();
 
         let words = statics.iter().flat_map(|&at| self.words_of(machine, at));
         let waiting: Vec<Place> = words.chain(self.roots(machine)).collect();
