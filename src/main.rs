@@ -6,6 +6,9 @@ use std::process::ExitCode;
 
 use elis_command::BuiltIn;
 
+#[global_allocator]
+static ALLOCATOR: elis_pages::HugePages = elis_pages::HugePages;
+
 fn main() -> ExitCode {
     let examples = elis_microcode::EXAMPLES.iter().map(|&(path, text)| (format!("microcode/{path}"), text));
     let manual = manual::FILES.iter().map(|&(path, text)| (path.to_owned(), text));

@@ -1,10 +1,11 @@
 //! Translates hot microcode to the host's own code. It knows no Lisp: whatever the control store holds is treated
 //! alike.
 //!
-//! A [`Translator`] starts as the pre-decoded engine, and counts its arrivals at each `Site`: a word together with the
-//! state of the memory port. From a site that is hot, the words that follow are recorded as a `Trace`, in which every
-//! stall is a constant. `words` makes that a `graph` of values and effects, and the host's back end makes that code.
-//! Anything unusual leaves native code, for the slower engines to handle.
+//! A [`Translator`] starts as the pre-decoded engine. Each `Site`, a word together with the state of the memory port,
+//! is charged for the cycles that run slowly from it. When that exceeds the cost of translating, the words that follow
+//! are recorded as a `Trace`, in which every stall is a constant. `words` makes that a `graph` of values and effects,
+//! and the host's back end, `x64` or `portable`, makes that code. Anything unusual leaves native code, for the slower
+//! engines to handle.
 //!
 //! Now and then all translations are made afresh. So they come to follow the paths that are hot by then, and keep in
 //! the host's registers those of the machine that were read most.
@@ -33,9 +34,12 @@ use crate::site::Site;
 use crate::trace::{Entry, Trace};
 use crate::translations::Translations;
 
-/// The first translations are made afresh after so many cycles for each unit of patience, and each later set lasts
-/// longer than the one before by this factor.
-const FIRST_LIFETIME: u64 = 100_000;
+/// The most cycles that run slowly before the site is looked at again. It is a prime, so that no loop keeps in step.
+const SAMPLE: Cycles = Cycles(251);
+/// What it costs to leave native code and come back, in cycles of the pre-decoded engine.
+const DETOUR: u32 = 16;
+/// The first translations last so many times the patience, and each later set so many times as long as the one before.
+const FIRST_LIFETIME: u64 = 3000;
 const LIFETIME_GROWTH: u64 = 8;
 
 /// The engine that a user's choice stands for: `fast` is the fastest that this host has.
@@ -48,7 +52,7 @@ pub fn engine(kind: EngineKind) -> Box<dyn Engine + Send> {
 
 /// The engine that translates what is hot, and pre-decodes the rest.
 pub struct Translator {
-    /// How often control comes to a site before it is translated.
+    /// How many cycles run slowly from a site before it is translated.
     patience: u32,
     store: ControlStore,
     stops: AddressSet,
@@ -66,7 +70,7 @@ pub struct Translator {
 }
 
 impl Translator {
-    /// Translating a trace takes about as long as running it slowly this many times.
+    /// Translating a trace takes about as long as the pre-decoded engine needs for this many cycles.
     pub const USUAL_PATIENCE: u32 = Native::PATIENCE;
 
     /// With a patience of 0, every word is translated as it is reached.
@@ -92,9 +96,10 @@ impl Translator {
     }
 
     fn start_afresh(&mut self, core: &Core) {
-        let earlier = self.translations.take();
-        self.translations =
-            Translations::new(core.memory.size(), &self.guards, self.patience, earlier.as_deref()).map(Box::new);
+        let favourites = self.translations.take().map_or(vec![], |earlier| earlier.favourites());
+        let native = Native::new(core.memory.size(), &self.guards, &favourites, self.patience);
+        let new = |native| Translations::new(native, core.memory.size(), &self.store, &self.stops, &self.guards);
+        self.translations = native.map(new).map(Box::new);
         self.is_refused = self.translations.is_none();
     }
 
@@ -106,40 +111,36 @@ impl Translator {
         if !(entry.needs_a_word && trace.steps.is_empty()) {
             translations.install(entry, &trace);
         }
-        if translations.native.is_full() {
-            self.start_afresh(core);
-        }
     }
 
     /// Runs natively, if the site has a translation.
-    fn run_natively(&mut self, core: &mut Core, site: Site, limit: Cycles) -> bool {
-        let Some(translations) = self.translations.as_mut().filter(|it| it.native.has(site)) else { return false };
+    fn run_natively(&mut self, core: &mut Core, site: Site, limit: Cycles) {
+        let Some(translations) = self.translations.as_mut().filter(|it| it.native.has(site)) else { return };
         let pages = core.memory.parts_mut().1.iter().skip(self.written_pages);
         self.written_pages += pages.take_while(|&&is_written| is_written).count();
         let hot = translations.run(core, site, limit - Trace::LONGEST, self.written_pages * Memory::PAGE_CELLS);
-        if translations.age >= self.lifetime {
-            self.lifetime = Cycles(self.lifetime.0.saturating_mul(LIFETIME_GROWTH));
-            self.start_afresh(core);
-        } else if translations.native.is_full() {
+        if translations.age >= self.lifetime || translations.native.is_full() {
+            self.lifetime = self.lifetime.max(Cycles(translations.age.0.saturating_mul(LIFETIME_GROWTH)));
             self.start_afresh(core);
         } else if let Some(entry) = hot.filter(|_| core.cycles + Trace::LONGEST < limit) {
             self.translate(core, entry);
         }
-        true
     }
 
-    /// Counts an arrival, and translates from the site if that makes it hot.
-    fn arrive(&mut self, core: &mut Core, site: Site) {
-        let heat = &mut self.heat[site.index()];
-        if *heat < self.patience {
-            *heat += 1;
-            return;
+    /// Runs on from a site without native code. It makes no progress only at a word that is the reference's.
+    fn run_slowly(&mut self, core: &mut Core, site: Site, limit: Cycles) {
+        let (start, heat) = (core.cycles, &mut self.heat[site.index()]);
+        if *heat >= self.patience && !self.translations.as_ref().is_some_and(|it| it.native.has(site)) {
+            *heat = 0;
+            if self.translations.as_ref().is_none_or(|translations| translations.native.is_full()) {
+                self.start_afresh(core);
+            }
+            self.translate(core, Entry { site, exit: None, depth: Cycles(0), needs_a_word: true });
+        } else if trace::run_word(&mut self.plain, core) {
+            let engine = self.translations.as_mut().map_or(&mut self.plain, |translations| &mut translations.seeking);
+            engine.advance(core, limit.min(start + SAMPLE));
+            *heat = heat.saturating_add((core.cycles - start).0 as u32 + DETOUR);
         }
-        *heat = 0;
-        if self.translations.is_none() {
-            self.start_afresh(core);
-        }
-        self.translate(core, Entry { site, exit: None, depth: Cycles(0), needs_a_word: true });
     }
 }
 
@@ -147,8 +148,9 @@ impl Engine for Translator {
     fn prepare(&mut self, store: &ControlStore, stops: &AddressSet) {
         self.plain.prepare(store, stops);
         if let Some(translations) = &mut self.translations {
-            let moved = stops.differences(&self.stops);
-            store.differences(&self.store).chain(moved.iter()).for_each(|address| translations.forget(address));
+            for address in store.differences(&self.store).chain(stops.differences(&self.stops).iter()) {
+                translations.change(address, (!stops.contains(address)).then_some(store[address]));
+            }
         }
         self.store.clone_from(store);
         self.stops.clone_from(stops);
@@ -161,7 +163,9 @@ impl Engine for Translator {
             return true;
         }
         self.store.set(address, word);
-        self.translations.iter_mut().for_each(|translations| translations.forget(address));
+        if let Some(translations) = &mut self.translations {
+            translations.change(address, (!self.stops.contains(address)).then_some(word));
+        }
         self.plain.load(address, word)
     }
 
@@ -176,20 +180,15 @@ impl Engine for Translator {
 
     fn advance(&mut self, core: &mut Core, limit: Cycles) {
         self.translations.take_if(|translations| translations.memory_size != core.memory.size());
-        // Roots begin only where a branch or native code has led, so that there are few of them.
-        let mut has_arrived = false;
         // Sites and their stalls are those of ELIS's own memory, and native code looks at the count only at roots.
         while core.memory.latency() == Latency::ELIS && core.cycles + Trace::LONGEST < limit && !self.is_refused {
             let (start, Some(site)) = (core.cycles, Site::of(core)) else { break };
-            if !self.run_natively(core, site, limit) && (has_arrived || self.patience == 0) {
-                self.arrive(core, site);
+            self.run_natively(core, site, limit);
+            if core.cycles == start {
+                self.run_slowly(core, site, limit);
             }
-            has_arrived = core.cycles != start;
-            if !has_arrived {
-                if !trace::run_word(&mut self.plain, core) {
-                    return;
-                }
-                has_arrived = core.address != site.address.offset(1);
+            if core.cycles == start {
+                return;
             }
         }
         self.plain.advance(core, limit);

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use elis_emulator::{Address, CONTROL_STORE_WORDS, Core, Cycles, Guards};
+use elis_emulator::{Address, AddressSet, CONTROL_STORE_WORDS, ControlStore, Core, Cycles, Engine, Fast, Guards, Microword};
 
 use crate::meter::Meter;
 use crate::native::Native;
@@ -10,8 +10,12 @@ use crate::site::Site;
 use crate::slots;
 use crate::trace::{Entry, Trace};
 
+const HALT: Microword = Microword::new();
+
 pub struct Translations {
     pub native: Native,
+    /// The pre-decoded engine again. It stops wherever a root may begin, having been told that the word there halts.
+    pub seeking: Fast,
     pub memory_size: usize,
     /// The cycles that have run natively.
     pub age: Cycles,
@@ -27,13 +31,14 @@ pub struct Translations {
 }
 
 impl Translations {
-    /// The host's registers go to the slots that were most in demand in `earlier`.
-    pub fn new(memory_size: usize, guards: &Guards, patience: u32, earlier: Option<&Self>) -> Option<Translations> {
-        let demand = earlier.map_or([0; slots::COUNT], |earlier| earlier.demand);
-        let mut favourites: Vec<u8> = (0..slots::PORT).filter(|&slot| slot != slots::SP).collect();
-        favourites.sort_by_key(|&slot| std::cmp::Reverse(demand[usize::from(slot)]));
-        Some(Translations {
-            native: Native::new(memory_size, guards, &favourites, patience)?,
+    pub fn new(native: Native, memory_size: usize, store: &ControlStore, stops: &AddressSet, guards: &Guards) -> Self {
+        let mut seeking = Fast::new();
+        seeking.prepare(store, &AddressSet::default());
+        stops.iter().for_each(|address| _ = seeking.load(address, HALT));
+        seeking.guard(guards);
+        Translations {
+            native,
+            seeking,
             memory_size,
             age: Cycles(0),
             entries: vec![],
@@ -41,7 +46,15 @@ impl Translations {
             uses: vec![(0, 0)],
             inputs: HashMap::new(),
             demand: [0; slots::COUNT],
-        })
+        }
+    }
+
+    /// The slots that have been in demand, with the one that has been most so first.
+    pub fn favourites(&self) -> Vec<u8> {
+        let demand = |&slot: &u8| self.demand[usize::from(slot)];
+        let mut favourites: Vec<u8> = (0..slots::PORT).filter(|slot| *slot != slots::SP && demand(slot) > 0).collect();
+        favourites.sort_by_key(|slot| std::cmp::Reverse(demand(slot)));
+        favourites
     }
 
     pub fn count(&self) -> usize {
@@ -52,6 +65,7 @@ impl Translations {
         let inputs = self.native.install(entry, trace);
         if entry.exit.is_none() {
             self.inputs.insert(entry.site, inputs);
+            self.seeking.load(entry.site.address, HALT);
         }
         for step in &trace.steps {
             let last = &mut self.last_use[step.site.address.index()];
@@ -61,8 +75,9 @@ impl Translations {
         self.entries.push(Some(entry));
     }
 
-    /// Drops the translations that hold a word. It costs nothing if there are none.
-    pub fn forget(&mut self, address: Address) {
+    /// Drops the translations that hold an address, which now has this word, or else is a stop.
+    pub fn change(&mut self, address: Address, word: Option<Microword>) {
+        self.seeking.load(address, word.unwrap_or(HALT));
         let mut link = std::mem::take(&mut self.last_use[address.index()]);
         while link != 0 {
             let (translation, earlier) = self.uses[link as usize];

@@ -42,7 +42,7 @@ pub struct Native {
 }
 
 impl Native {
-    pub const PATIENCE: u32 = 1000;
+    pub const PATIENCE: u32 = 30_000;
 
     /// Only `sp` is pinned. `None` on a host that cannot run translations.
     pub fn new(memory_size: usize, guards: &Guards, _favourites: &[u8], _patience: u32) -> Option<Native> {

@@ -28,8 +28,8 @@ const MOST_EXITS: usize = 100_000;
 const ROOM: usize = 1 << 20;
 /// How many slots stay in the host's registers between traces. The rest of those serve within a trace.
 const PINS: usize = 4;
-/// How many times hotter than a site an exit must be, since its stub is much quicker than the pre-decoded engine.
-const EXIT_PATIENCE: u32 = 8;
+/// What an exit is charged for a run of its stub, as a site is for the cycles that run slowly.
+const EXIT_COST: u32 = 4;
 
 /// A fragment that has been translated, as far as its exits need it.
 struct Translated {
@@ -66,7 +66,7 @@ pub struct Native {
 }
 
 impl Native {
-    pub const PATIENCE: u32 = 100;
+    pub const PATIENCE: u32 = 3000;
 
     /// The first of the `favourites` are pinned. `None` if the host refuses executable memory.
     pub fn new(memory_size: usize, guards: &Guards, favourites: &[u8], patience: u32) -> Option<Native> {
@@ -75,7 +75,7 @@ impl Native {
         let pins = pinned.zip(GENERAL.into_iter().rev()).collect();
         let (setting, (fragments, doors, links)) =
             (Setting { guards: guards.clone(), memory_size, pins }, Default::default());
-        let patience = patience.saturating_mul(EXIT_PATIENCE).min(i32::MAX as u32);
+        let patience = patience / EXIT_COST;
         Some(Native { mapping, setting, patience, hot, cold: COLD, fragments, doors, links })
     }
 
