@@ -62,6 +62,16 @@ impl Decoder {
     }
 
     fn decode(&mut self, source: &mut dyn BufRead) -> io::Result<Option<char>> {
+        // Most characters lie whole in the buffer.
+        let buffer = source.fill_buf()?;
+        let length = buffer.first().map_or(1, |byte| byte.leading_ones().max(1) as usize);
+        let whole = buffer.get(..length).filter(|_| self.partial.is_empty()).and_then(|it| str::from_utf8(it).ok());
+        if let Some(character) = whole.and_then(|text| text.chars().next()) {
+            source.consume(length);
+            return Ok(Some(character));
+        } else if buffer.is_empty() {
+            return if self.partial.is_empty() { Ok(None) } else { Err(self.not_utf8()) };
+        }
         while let Some(&byte) = source.fill_buf()?.first() {
             self.partial.push(byte);
             match str::from_utf8(&self.partial).map(|text| text.chars().next()) {

@@ -10,12 +10,14 @@ use std::path::Path;
 use std::sync::Arc;
 
 use elis_assembler::{Microcode, WcsError};
-use elis_emulator::{Cell, Machine, Memory, MemoryError};
+use elis_emulator::{Machine, Memory, MemoryError};
 use elis_output::Kind;
 
 const MAGIC: &[u8; 8] = b"ELIS\0IMG";
 const VERSION: u32 = 1;
 const CELL_BYTES: usize = 8;
+/// The most bytes or cells that room is made for on a header's word alone.
+const MOST_RESERVED: usize = 1 << 20;
 
 /// Why a file is not a usable image.
 #[derive(Debug, thiserror::Error)]
@@ -54,7 +56,7 @@ pub struct Image {
 }
 
 impl Image {
-    /// The cells start at address 0, each as [`Cell::to_bits`] gives it.
+    /// The cells start at address 0, each as [`elis_emulator::Cell::to_bits`] gives it.
     pub fn new(microcode: Microcode, cells: Vec<u64>) -> Image {
         Image { microcode, cells, files: BTreeMap::new() }
     }
@@ -69,7 +71,7 @@ impl Image {
         &self.files
     }
 
-    /// From address 0, each as [`Cell::to_bits`] gives it.
+    /// From address 0, each as [`elis_emulator::Cell::to_bits`] gives it.
     pub fn cells(&self) -> &[u64] {
         &self.cells
     }
@@ -90,8 +92,9 @@ impl Image {
     /// A machine at reset that holds this image, with `fitted` cells of main memory.
     pub fn boot(&self, fitted: usize) -> Result<Machine, BootError> {
         let mut machine = Machine::new(self.microcode.words().iter().copied().collect(), fitted)?;
-        let loaded = machine.memory_mut().load(0, self.cells.iter().copied().map(Cell::from_bits));
-        loaded.map_err(|_| BootError::TooLarge { needed: self.cells.len(), fitted })?;
+        let (needed, (cells, written_pages)) = (self.cells.len(), machine.memory_mut().parts_mut());
+        cells[..fitted].get_mut(..needed).ok_or(BootError::TooLarge { needed, fitted })?.copy_from_slice(&self.cells);
+        written_pages[..needed.div_ceil(Memory::PAGE_CELLS)].fill(true);
         Ok(machine)
     }
 
@@ -127,7 +130,7 @@ impl Image {
         if cell_count > Memory::MAX_CELLS {
             return Err(ImageError::Altered);
         }
-        let (microcode, cells) = (source.exactly(microcode_bytes)?, source.exactly(cell_count * CELL_BYTES)?);
+        let (microcode, cells) = (source.exactly(microcode_bytes)?, source.cells(cell_count)?);
         let mut files = BTreeMap::new();
         for _ in 0..file_count {
             let name = String::from_utf8(source.counted()?).or(Err(ImageError::Altered))?;
@@ -138,7 +141,6 @@ impl Image {
         if source.sum.clone().finalize() != source.number()? || !source.up_to(1)?.is_empty() {
             return Err(ImageError::Altered);
         }
-        let cells = cells.as_chunks().0.iter().copied().map(u64::from_le_bytes).collect();
         Ok(Image { microcode: Microcode::from_bytes(&microcode)?, cells, files })
     }
 
@@ -170,7 +172,7 @@ struct Summed<R> {
 
 impl<R: Read> Summed<R> {
     fn up_to(&mut self, length: usize) -> Result<Vec<u8>, ImageError> {
-        let mut bytes = Vec::new();
+        let mut bytes = Vec::with_capacity(length.min(MOST_RESERVED));
         self.source.by_ref().take(length as u64).read_to_end(&mut bytes).map_err(ImageError::Io)?;
         self.sum.update(&bytes);
         Ok(bytes)
@@ -178,6 +180,16 @@ impl<R: Read> Summed<R> {
 
     fn exactly(&mut self, length: usize) -> Result<Vec<u8>, ImageError> {
         Some(self.up_to(length)?).filter(|bytes| bytes.len() == length).ok_or(ImageError::Truncated)
+    }
+
+    /// They are read a few at a time, since the host is slow to supply room for a second copy.
+    fn cells(&mut self, count: usize) -> Result<Vec<u64>, ImageError> {
+        let mut cells = Vec::with_capacity(count.min(MOST_RESERVED));
+        while cells.len() < count {
+            let bytes = self.exactly((count - cells.len()).min(Memory::PAGE_CELLS) * CELL_BYTES)?;
+            cells.extend(bytes.as_chunks().0.iter().copied().map(u64::from_le_bytes));
+        }
+        Ok(cells)
     }
 
     /// A length, and then that many bytes.

@@ -26,21 +26,24 @@ mod translations;
 mod words;
 
 use elis_emulator::{
-    Address, AddressSet, ControlStore, Core, Cycles, Engine, EngineKind, Fast, Guards, Latency, Memory, Microword,
+    Address, AddressSet, ControlStore, Core, Cycles, Destination, Engine, EngineKind, Fast, Guards, Latency, Memory,
+    Microword, StackPointer,
 };
 
 use crate::native::Native;
 use crate::site::Site;
 use crate::trace::{Entry, Trace};
-use crate::translations::Translations;
+use crate::translations::{HALT, Translations};
 
 /// The most cycles that run slowly before the site is looked at again. It is a prime, so that no loop keeps in step.
 const SAMPLE: Cycles = Cycles(251);
 /// What it costs to leave native code and come back, in cycles of the pre-decoded engine.
 const DETOUR: u32 = 16;
+/// The first traces end at any root, which keeps lukewarm code cheap. Later ones pass roots by for so many cycles.
+const ENOUGH: u64 = 40;
 /// The first translations last so many times the patience, and each later set so many times as long as the one before.
-const FIRST_LIFETIME: u64 = 3000;
-const LIFETIME_GROWTH: u64 = 8;
+const FIRST_LIFETIME: u64 = 1500;
+const LIFETIME_GROWTH: u64 = 32;
 
 /// The engine that a user's choice stands for: `fast` is the fastest that this host has.
 pub fn engine(kind: EngineKind) -> Box<dyn Engine + Send> {
@@ -96,10 +99,15 @@ impl Translator {
     }
 
     fn start_afresh(&mut self, core: &Core) {
-        let favourites = self.translations.take().map_or(vec![], |earlier| earlier.favourites());
+        let earlier = self.translations.take();
+        let favourites = earlier.as_ref().map_or(vec![], |earlier| earlier.favourites());
         let native = Native::new(core.memory.size(), &self.guards, &favourites, self.patience);
-        let new = |native| Translations::new(native, core.memory.size(), &self.store, &self.stops, &self.guards);
-        self.translations = native.map(new).map(Box::new);
+        let is_renewed = earlier.is_some();
+        let mut seeking = earlier.map_or_else(Fast::new, |earlier| earlier.seeking);
+        seeking.prepare(&self.store, &AddressSet::default());
+        self.stops.iter().for_each(|address| _ = seeking.load(address, HALT));
+        seeking.guard(&self.guards);
+        self.translations = native.map(|it| Box::new(Translations::new(it, seeking, core.memory.size(), is_renewed)));
         self.is_refused = self.translations.is_none();
     }
 
@@ -107,7 +115,8 @@ impl Translator {
     fn translate(&mut self, core: &mut Core, entry: Entry) {
         let Some(translations) = &mut self.translations else { return };
         let is_root = |site| entry.exit.is_none() && site == entry.site || translations.native.has(site);
-        let trace = Trace::record(&mut self.plain, &self.store, core, entry.depth, is_root);
+        let may_end = |site, depth: Cycles| (!translations.is_renewed || depth.0 >= ENOUGH) && is_root(site);
+        let trace = Trace::record(&mut self.plain, &self.store, core, entry.depth, may_end);
         if !(entry.needs_a_word && trace.steps.is_empty()) {
             translations.install(entry, &trace);
         }
@@ -131,7 +140,8 @@ impl Translator {
     fn run_slowly(&mut self, core: &mut Core, site: Site, limit: Cycles) {
         let (start, heat) = (core.cycles, &mut self.heat[site.index()]);
         if *heat >= self.patience && !self.translations.as_ref().is_some_and(|it| it.native.has(site)) {
-            *heat = 0;
+            // What has been hot once is soon taken to be so again.
+            *heat = self.patience / 4 * 3;
             if self.translations.as_ref().is_none_or(|translations| translations.native.is_full()) {
                 self.start_afresh(core);
             }
@@ -142,6 +152,12 @@ impl Translator {
             *heat = heat.saturating_add((core.cycles - start).0 as u32 + DETOUR);
         }
     }
+}
+
+/// Such a word is the reference's. A library arrives a character at a time, so it pays to see that at once.
+fn talks_to_front_end(word: Microword) -> bool {
+    [Destination::Request.code(), Destination::Command.code()].contains(&word.destination())
+        && word.stack_pointer() != StackPointer::Result
 }
 
 impl Engine for Translator {
@@ -182,6 +198,9 @@ impl Engine for Translator {
         self.translations.take_if(|translations| translations.memory_size != core.memory.size());
         // Sites and their stalls are those of ELIS's own memory, and native code looks at the count only at roots.
         while core.memory.latency() == Latency::ELIS && core.cycles + Trace::LONGEST < limit && !self.is_refused {
+            if talks_to_front_end(self.store[core.address]) {
+                return;
+            }
             let (start, Some(site)) = (core.cycles, Site::of(core)) else { break };
             self.run_natively(core, site, limit);
             if core.cycles == start {

@@ -62,8 +62,8 @@ pub fn unpack(core: &mut Core, end: Site) {
     let [alert, carry, port, _] =
         [ALERT, CARRY, PORT, FRONTIER].map(|slot| std::mem::take(&mut core.file[usize::from(slot)]));
     core.file[usize::from(of(Place::StackLimit))] = Word(alert.0 & POINTER_MASK);
-    (core.carry, core.address) = (carry.0 != 0, end.address);
-    if let Some(busy) = end.busy {
+    (core.carry, core.address) = (carry.0 != 0, end.address());
+    if let Some(busy) = end.busy() {
         let (ready, operation) = (core.cycles + Cycles(busy.cycles_left.into()), OPERATIONS[usize::from(port.tag().0)]);
         core.port = Port { ready, address: port.datum(), operation, mgr: busy.mgr };
     }

@@ -4,8 +4,7 @@ use elis_emulator::{Address, Branch, Condition, ControlStore, Core, Cycles, Engi
 
 use crate::site::Site;
 
-/// So many cycles after its root a trace ends if it comes to another, and after so many at any branch.
-const ENOUGH: u64 = 24;
+/// So many cycles after its root a trace ends at the next branch.
 const PLENTY: u64 = 96;
 
 /// Where a trace begins.
@@ -38,24 +37,24 @@ impl Trace {
     pub const LONGEST: Cycles = Cycles(128);
 
     /// Runs the machine along a trace that begins `depth` cycles after a root. It goes on through calls, returns and
-    /// computed jumps, and round short loops, and then ends where another root begins, or failing that at a branch.
+    /// computed jumps, and round short loops, and then ends where it `may_end`, or failing that at a branch.
     pub fn record(
         engine: &mut Fast,
         store: &ControlStore,
         core: &mut Core,
         depth: Cycles,
-        is_root: impl Fn(Site) -> bool,
+        may_end: impl Fn(Site, Cycles) -> bool,
     ) -> Trace {
         let (mut steps, origin): (Vec<Step>, _) = (Vec::with_capacity(64), core.cycles);
         while let Some(site) = Site::of(core) {
-            let (start, Ok(word)) = (core.cycles, store[site.address].decode()) else { break };
+            let (start, Ok(word)) = (core.cycles, store[site.address()].decode()) else { break };
             let (depth, has_branched) = (depth + (start - origin), steps.last().map(|step| step.is_taken));
-            let is_enough = depth.0 >= ENOUGH && is_root(site) || depth.0 >= PLENTY && has_branched == Some(true);
+            let is_enough = may_end(site, depth) || depth.0 >= PLENTY && has_branched == Some(true);
             if is_enough && has_branched.is_some() || depth + Port::LATENCY > Trace::LONGEST || !run_word(engine, core)
             {
                 break;
             }
-            let has_jumped = word.condition == Condition::Always || core.address != site.address.offset(1);
+            let has_jumped = word.condition == Condition::Always || core.address != site.address().offset(1);
             steps.push(Step { site, word, is_taken: word.branch != Branch::None && has_jumped });
         }
         Trace { steps, end: core.address }

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use elis_emulator::{Address, AddressSet, CONTROL_STORE_WORDS, ControlStore, Core, Cycles, Engine, Fast, Guards, Microword};
+use elis_emulator::{Address, CONTROL_STORE_WORDS, Core, Cycles, Engine, Fast, Microword};
 
 use crate::meter::Meter;
 use crate::native::Native;
@@ -10,13 +10,15 @@ use crate::site::Site;
 use crate::slots;
 use crate::trace::{Entry, Trace};
 
-const HALT: Microword = Microword::new();
+pub const HALT: Microword = Microword::new();
 
 pub struct Translations {
     pub native: Native,
     /// The pre-decoded engine again. It stops wherever a root may begin, having been told that the word there halts.
     pub seeking: Fast,
     pub memory_size: usize,
+    /// Whether they take the place of earlier ones.
+    pub is_renewed: bool,
     /// The cycles that have run natively.
     pub age: Cycles,
     /// Where each translation is entered, until it is dropped.
@@ -31,15 +33,12 @@ pub struct Translations {
 }
 
 impl Translations {
-    pub fn new(native: Native, memory_size: usize, store: &ControlStore, stops: &AddressSet, guards: &Guards) -> Self {
-        let mut seeking = Fast::new();
-        seeking.prepare(store, &AddressSet::default());
-        stops.iter().for_each(|address| _ = seeking.load(address, HALT));
-        seeking.guard(guards);
+    pub fn new(native: Native, seeking: Fast, memory_size: usize, is_renewed: bool) -> Translations {
         Translations {
             native,
             seeking,
             memory_size,
+            is_renewed,
             age: Cycles(0),
             entries: vec![],
             last_use: vec![0; CONTROL_STORE_WORDS],
@@ -65,10 +64,10 @@ impl Translations {
         let inputs = self.native.install(entry, trace);
         if entry.exit.is_none() {
             self.inputs.insert(entry.site, inputs);
-            self.seeking.load(entry.site.address, HALT);
+            self.seeking.load(entry.site.address(), HALT);
         }
         for step in &trace.steps {
-            let last = &mut self.last_use[step.site.address.index()];
+            let last = &mut self.last_use[step.site.address().index()];
             let earlier = std::mem::replace(last, self.uses.len() as u32);
             self.uses.push((self.entries.len() as u32, earlier));
         }

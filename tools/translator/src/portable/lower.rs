@@ -83,7 +83,7 @@ impl Lowering<'_> {
             }
         }
         let [target, sp] = [end.target, end.values[usize::from(slots::SP)]].map(|id| values[usize::from(id)]);
-        let first = self.number(Site { address: Address::new(0), busy: end.busy }.index() as u32);
+        let first = self.number(Site::new(Address::new(0), end.busy).index() as u32);
         let (site, counted) = (self.at.ins().iadd(target, first), self.at.ins().iconst(I64, end.counted.0));
         let meter = self.at.ins().iadd(self.meter, counted);
         self.go(meter, sp, site, may_link);

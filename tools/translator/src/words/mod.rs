@@ -152,7 +152,7 @@ impl<'w> Words<'w> {
 
     /// Sets the target for one outcome of the condition, and says what is left to do.
     fn aim(&mut self, step: &Step, is_taken: bool, a: Expression<'w>, bits: Expression<'w>) -> Linkage {
-        let (word, following) = (&step.word, step.site.address.offset(1));
+        let (word, following) = (&step.word, step.site.address().offset(1));
         let (branch, next) = (if is_taken { word.branch } else { Branch::None }, word.next.index() as u32);
         let target = match branch {
             Branch::None => a.number(following.index() as u32),

@@ -52,7 +52,7 @@ impl Setting {
         }
         if let Some(trace) = trace {
             for step in &trace.steps {
-                words.expect(step.site.address, std::mem::take(&mut guesses));
+                words.expect(step.site.address(), std::mem::take(&mut guesses));
                 words.step(step);
             }
             words.expect(trace.end, guesses);
@@ -75,9 +75,17 @@ impl Setting {
                     writer.push(Node::Held(register.into()), Known::under(!slots::mask(slot), 0)).id;
             }
             let stack = Stack { base: if is_wary { Base::Anywhere } else { Base::Unchecked }, ..Stack::default() };
-            let (target, counted) = (writer.constant(site.address.index() as u32).id, Meter::default());
-            let state =
-                State { values, written: 0, stack, counted, target, busy: site.busy, access: 0, marks_pages: is_wary };
+            let (target, counted) = (writer.constant(site.address().index() as u32).id, Meter::default());
+            let state = State {
+                values,
+                written: 0,
+                stack,
+                counted,
+                target,
+                busy: site.busy(),
+                access: 0,
+                marks_pages: is_wary,
+            };
             (state, Cause::Condition(Linkage::None))
         })
     }

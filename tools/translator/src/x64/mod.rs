@@ -66,7 +66,7 @@ pub struct Native {
 }
 
 impl Native {
-    pub const PATIENCE: u32 = 3000;
+    pub const PATIENCE: u32 = 4000;
 
     /// The first of the `favourites` are pinned. `None` if the host refuses executable memory.
     pub fn new(memory_size: usize, guards: &Guards, favourites: &[u8], patience: u32) -> Option<Native> {
@@ -245,7 +245,7 @@ fn go_on(
     counted: Option<usize>,
     may_link: bool,
 ) -> Option<(Site, usize)> {
-    let site = |address| Site { address: Address::new(address), busy: end.busy };
+    let site = |address| Site::new(Address::new(address), end.busy);
     let known = if let Node::Constant(address) = target { Some(site(address)) } else { None };
     let name_site = |code: &mut Assembler| match known {
         Some(site) => code.load(RCX, Source::Number(site.index() as u32)),
