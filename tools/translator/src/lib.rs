@@ -39,8 +39,10 @@ use crate::translations::{HALT, Translations};
 const SAMPLE: Cycles = Cycles(251);
 /// What it costs to leave native code and come back, in cycles of the pre-decoded engine.
 const DETOUR: u32 = 16;
-/// The first traces end at any root, which keeps lukewarm code cheap. Later ones pass roots by for so many cycles.
+/// Most traces end at any root, which keeps lukewarm code cheap. The hottest pass roots by for so many cycles.
 const ENOUGH: u64 = 40;
+/// The hottest roots are those that are back before renewed translations have run for this long.
+const YOUTH: Cycles = Cycles(50_000);
 /// The first translations last so many times the patience, and each later set so many times as long as the one before.
 const FIRST_LIFETIME: u64 = 1500;
 const LIFETIME_GROWTH: u64 = 32;
@@ -115,7 +117,8 @@ impl Translator {
     fn translate(&mut self, core: &mut Core, entry: Entry) {
         let Some(translations) = &mut self.translations else { return };
         let is_root = |site| entry.exit.is_none() && site == entry.site || translations.native.has(site);
-        let may_end = |site, depth: Cycles| (!translations.is_renewed || depth.0 >= ENOUGH) && is_root(site);
+        let is_hottest = translations.is_renewed && (entry.exit.is_some() || translations.age < YOUTH);
+        let may_end = |site, depth: Cycles| (!is_hottest || depth.0 >= ENOUGH) && is_root(site);
         let trace = Trace::record(&mut self.plain, &self.store, core, entry.depth, may_end);
         if !(entry.needs_a_word && trace.steps.is_empty()) {
             translations.install(entry, &trace);

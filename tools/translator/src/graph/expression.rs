@@ -80,6 +80,12 @@ impl Expression<'_> {
         self.writer.0.borrow().number(self.id)
     }
 
+    /// How far it is above another in the low bits that `mask` has, if that is known.
+    pub fn above(self, other: Self, mask: u32) -> Option<u32> {
+        let [own, other] = [self, other].map(|it| self.writer.0.borrow().as_sum(it.id, mask));
+        (own.0 == other.0).then_some(own.1.wrapping_sub(other.1) & mask)
+    }
+
     /// The same, as a constant if its value has become known.
     pub fn settled(self) -> Self {
         self.writer.wrap(self.writer.0.borrow_mut().settled(self.id))

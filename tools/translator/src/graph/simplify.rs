@@ -72,6 +72,18 @@ impl Builder {
         }
     }
 
+    /// A node and a number whose sum has the same bits under `mask`, which has all the bits below some one.
+    pub fn as_sum(&self, id: Id, mask: u32) -> (Id, u32) {
+        let id = self.under(id, mask);
+        if let Node::Binary(Op::Add, a, b) = self.graph[id]
+            && let Some(number) = self.number(b)
+        {
+            let (node, rest) = self.as_sum(a, mask);
+            return (node, rest.wrapping_add(number));
+        }
+        (id, 0)
+    }
+
     pub fn binary(&mut self, op: Op, a: Id, b: Id) -> Id {
         use Op::*;
         let known = outcome(op, self.known(a), self.known(b));

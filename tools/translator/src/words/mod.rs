@@ -50,7 +50,7 @@ impl<'w> Words<'w> {
         let alu = Operation { op: word.alu, a, b, third };
         let bits = alu.bits();
         let test = self.condition(word, alu, bits);
-        let result_at = self.near_sp(word, b).unwrap_or(At::Computed(bits));
+        let result_at = self.locate(bits);
         let (value, stored_at) = match word.transfer {
             Transfer::Result(Destination::None | Destination::Pointer(Pointer::Sp)) => (bits, None),
             Transfer::Result(destination) => (alu.result(bits), named.filter(|_| destination == Destination::Stack)),
@@ -230,7 +230,7 @@ impl<'w> Words<'w> {
     fn put(&mut self, destination: Destination, value: Expression<'w>) {
         match Place::of_destination(destination) {
             None => {}
-            Some(Place::Pointer(Pointer::Sp)) => self.set_sp(At::Computed(value)),
+            Some(Place::Pointer(Pointer::Sp)) => self.set_sp(self.locate(value)),
             Some(Place::StackLimit) => {
                 let flag = self.get(slots::ALERT) & slots::INTERRUPT;
                 self.set(slots::ALERT, value & POINTER_MASK | flag);

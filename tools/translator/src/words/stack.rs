@@ -1,14 +1,14 @@
 //! The stack. `sp` is a base and a constant offset, so pushes and pops cost no arithmetic, and a pop of what the trace
 //! has pushed costs no load: the return from a call that it made is known in advance.
 
-use elis_emulator::{AluOp, Instruction, Operand, Place, Pointer, STACK_WORDS, StackMode};
+use elis_emulator::{Place, Pointer, STACK_WORDS, StackMode};
 
 use super::{Cause, Words};
 use crate::graph::{Element, Expression, Id, Known, Node};
 use crate::slots::{self, POINTER_MASK, SP};
 
 /// How far from both ends of the stack a base is checked to be.
-const MARGIN: i32 = 16;
+const MARGIN: i32 = 32;
 const REMEMBERED: usize = 8;
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -56,15 +56,11 @@ impl<'w> Words<'w> {
         At::Offset(self.state.stack.offset + distance)
     }
 
-    /// The ALU's result as a stack address, if it is `sp` give or take a little.
-    pub(super) fn near_sp(&self, word: &Instruction, b: Expression<'w>) -> Option<At<'w>> {
-        let distance = || b.known().filter(|&distance| distance <= MARGIN as u32).map(|distance| distance as i16);
-        match word.alu {
-            _ if word.a != Operand::Pointer(Pointer::Sp) => None,
-            AluOp::Add => Some(self.above_sp(distance()?)),
-            AluOp::Sub => Some(self.above_sp(-distance()?)),
-            _ => None,
-        }
+    /// The stack word at an address. One that was worked out from `sp`, or from what `sp` was, is known to be near it.
+    pub(super) fn locate(&self, address: Expression<'w>) -> At<'w> {
+        let base = self.writer.wrap(self.state.values[usize::from(SP)]);
+        let offset = address.above(base, POINTER_MASK).map(|distance| (distance << 1) as i16 >> 1);
+        offset.filter(|offset| i32::from(offset.abs()) <= MARGIN).map_or(At::Computed(address), At::Offset)
     }
 
     fn above(&mut self, pointer: Pointer, distance: i16) -> At<'w> {

@@ -18,11 +18,11 @@ impl Registers<'_> {
                 self.settle(self.position, slot);
             }
             Node::Get(slot) => {
-                let to = self.result(0);
+                let to = self.result(None);
                 self.code.load(to, Source::Place(slot_place(slot)));
             }
             Node::Load(element) => {
-                let (from, to) = (self.element(element), self.result(element.index()));
+                let (from, to) = (self.element(element), self.result(Some(element.index())));
                 self.code.load(to, Source::Place(from));
             }
             Node::Binary(op, a, b) => self.binary(op, a, b),
@@ -71,7 +71,7 @@ impl Registers<'_> {
         let is_reusable = |id| self.is_dying(id) && self.holder(id).is_some();
         let commutes = matches!(op, Op::Add | Op::And | Op::Or | Op::Xor);
         let (a, b) = if commutes && is_reusable(b) && !is_reusable(a) { (b, a) } else { (a, b) };
-        let (left, right, to) = (self.source(a), self.source(b), self.result(a));
+        let (left, right, to) = (self.source(a), self.source(b), self.result(Some(a)));
         let arithmetic = match (op, left, right) {
             (Op::Add, Source::Place(Place::Register(a)), Source::Number(b)) if a != to => {
                 return self.code.load_address(to, Place::Based(a, b as i32));

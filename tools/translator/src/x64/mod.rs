@@ -5,21 +5,23 @@
 //! is hot, a side trace takes the stub's place, and goes on with the host's registers just as they are.
 
 mod assembler;
+mod ending;
 mod lower;
 mod mapping;
 mod registers;
 
 use std::collections::HashMap;
 
-use elis_emulator::{Address, Core, Guards};
+use elis_emulator::{Core, Guards};
 
 use crate::graph::{Graph, Id, Node};
 use crate::meter::Meter;
 use crate::site::Site;
 use crate::slots;
 use crate::trace::{Entry, Trace};
-use crate::words::{Exit, Fork, Fragment, Setting, State};
-use assembler::{Arithmetic, Assembler, Flag, Place, RAX, RCX, RDX, Source};
+use crate::words::{Exit, Fork, Fragment, Setting};
+use assembler::{Assembler, RAX, RCX, Source};
+use ending::go_on;
 use mapping::{COLD, COUNTERS, END, HOT_EXIT, LEAVE, METER, Mapping, TABLE};
 use registers::{FIRST_SPILL, GENERAL, Registers};
 
@@ -28,8 +30,8 @@ const MOST_EXITS: usize = 100_000;
 const ROOM: usize = 1 << 20;
 /// How many slots stay in the host's registers between traces. The rest of those serve within a trace.
 const PINS: usize = 4;
-/// What an exit is charged for a run of its stub, as a site is for the cycles that run slowly.
-const EXIT_COST: u32 = 4;
+/// How many runs of a stub make its exit hot, for each cycle that would make a site so.
+const EXIT_PATIENCE: u32 = 1;
 
 /// A fragment that has been translated, as far as its exits need it.
 struct Translated {
@@ -75,7 +77,7 @@ impl Native {
         let pins = pinned.zip(GENERAL.into_iter().rev()).collect();
         let (setting, (fragments, doors, links)) =
             (Setting { guards: guards.clone(), memory_size, pins }, Default::default());
-        let patience = patience / EXIT_COST;
+        let patience = patience.saturating_mul(EXIT_PATIENCE).min(i32::MAX as u32);
         Some(Native { mapping, setting, patience, hot, cold: COLD, fragments, doors, links })
     }
 
@@ -234,44 +236,4 @@ impl Native {
         });
         (end, hot)
     }
-}
-
-/// Ends a fragment: it tells the meter, counts a run of the exit `counted`, and goes on to the target's root if it
-/// `may_link`, or else leaves. Gives the jump that is to be patched for a target that is known.
-fn go_on(
-    code: &mut Assembler,
-    end: &State,
-    target: Node,
-    counted: Option<usize>,
-    may_link: bool,
-) -> Option<(Site, usize)> {
-    let site = |address| Site::new(Address::new(address), end.busy);
-    let known = if let Node::Constant(address) = target { Some(site(address)) } else { None };
-    let name_site = |code: &mut Assembler| match known {
-        Some(site) => code.load(RCX, Source::Number(site.index() as u32)),
-        None => code.load_address(RCX, Place::Based(RAX, site(0).index() as i32)),
-    };
-    code.wide_number(RCX, end.counted.0);
-    if let Some(door) = counted {
-        code.with_number(Arithmetic::Sub, Place::Mapped(COUNTERS + 4 * door), 1);
-        let is_cool = code.jump(Some((Flag::Sign, false)), None);
-        code.store_number(Place::Mapped(HOT_EXIT), door as u32 + 1);
-        code.wide_add(METER, RCX);
-        name_site(code);
-        code.jump(None, Some(LEAVE));
-        code.land(is_cool);
-    }
-    code.wide_add(METER, RCX);
-    let link = known.filter(|_| may_link).map(|site| (site, code.jump(Some((Flag::Sign, false)), None)));
-    name_site(code);
-    if known.is_some() || !may_link {
-        code.jump(None, Some(LEAVE));
-    } else {
-        code.jump(Some((Flag::Sign, true)), Some(LEAVE));
-        code.wide_address(RDX, Place::Mapped(LEAVE));
-        code.load(RAX, Source::Place(Place::Indexed(RDX, RCX, 2, TABLE as i32 - LEAVE as i32)));
-        code.wide_add(RAX, RDX);
-        code.jump_through(RAX);
-    }
-    link
 }

@@ -77,8 +77,8 @@ impl<'g> Registers<'g> {
     }
 
     /// A register for the value of the node in hand. It may be that of `operand`, if this is the last use of that.
-    pub fn result(&mut self, operand: Id) -> Register {
-        self.take(self.position, self.holder(operand).filter(|_| self.is_dying(operand)))
+    pub fn result(&mut self, operand: Option<Id>) -> Register {
+        self.take(self.position, operand.filter(|&id| self.is_dying(id)).and_then(|id| self.holder(id)))
     }
 
     pub fn is_dying(&self, id: Id) -> bool {
