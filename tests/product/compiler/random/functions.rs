@@ -239,12 +239,12 @@ pub fn program(rng: &mut Rng) -> String {
         let (parameters, arguments) = SIGNATURES[signature];
         writer.current = index;
         let body = Writer::with_variables(parameters, &writer.form(kind, size));
-        definitions += &format!("\n(defun f{index} ({parameters}) {body})");
+        definitions += &format!(" (defun f{index} ({parameters}) {body})");
         for _ in 0..4 {
             let arguments = writer.pick(arguments);
             calls +=
                 &format!("\n{}", Writer::with_variables("", &writer.fill(&format!("(f{index} {arguments})"), 'X', 0)));
         }
     }
-    format!("'(f0 f1 f2 f3 f4) '({definitions})\n'({calls})")
+    format!("'(f0 f1 f2 f3 f4) '((reload \"functions.tao\" {definitions:?}))\n'({calls})")
 }

@@ -26,7 +26,8 @@ const TAO: Language = Language {
         "(show (all $b $G (spend)))", "(call (& $C))", "(catch 'out (& $G (throw 'out (spend))))", "(spend)",
         "(let ((*n* $a)) (show *n* (ignore-errors (1+ $a))))", "(dotimes (i 2 t) (show i $a))", "(fact $0 $1)",
         "(fact $0 $1) (touch) (assert (fact $0 $1))", "(touch) (retract (fact $0 *_))", "(= $a `(changing 1))",
-        "(joined $b *_ (1 2 3))", "(if (spend) t (undefined $a))",
+        "(joined $b *_ (1 2 3))", "(if (spend) t (undefined $a))", "(mapped ($0 $0 $0) $0 *out) (show *out)",
+        "(= *in (1 $0)) (mapped ($0 $0 . *in) $0 (*_ . *tail)) (show *tail)", "(joined (1 $0 3) $b *all) (show *all)",
     ],
 };
 
@@ -43,7 +44,9 @@ const PROLOG: Language = Language {
         "catch(($G, $a is $N // 1), error(E, _), show(E))", "catch(($G, throw(ball($0))), ball($a), ($G))",
         "findall($b, ($G, spend), L), show(L)", "forall(($G, spend), ($G))", "fact($0, $1)", "(fail ; true)",
         "fact($0, $1), touch, assertz(fact($0, $1))", "touch, retract(fact($0, _))",
-        "(compound(_B0) -> arg(1, _B0, $a))", "append($b, _, [1, 2, 3])", "(spend -> true ; undefined($a))",
+        "(compound(_B0) -> arg(1, _B0, $a))", "append($b, _, [1, 2, 3])",
+        "(spend -> true ; undefined($a))", "mapped([$0, $0, $0], $0, Out), show(Out)",
+        "In = [1, $0], mapped([$0, $0|In], $0, [_|Tail]), show(Tail)",
     ],
 };
 
@@ -172,10 +175,26 @@ impl Writer<'_> {
 
     fn clause_of(&self, head: &str, goals: &[String]) -> String {
         match self.language.is_prolog {
-            true if goals.is_empty() => format!("\n  {head}."),
-            true => format!("\n  {head} :- {}.", goals.join(", ")),
-            false => format!("\n  ({head} {})", goals.join(" ")),
+            true if goals.is_empty() => format!(" {head}."),
+            true => format!(" {head} :- {}.", goals.join(", ")),
+            false => format!(" ({head} {})", goals.join(" ")),
         }
+    }
+
+    /// A relation that makes one list from another, as `append` does.
+    fn mapping(&mut self) -> String {
+        let [a, b, rest, made, nil] = match self.language.is_prolog {
+            true => ["_A0", "_A1", "_Rest", "_Made", "[]"].map(String::from),
+            false => ["*a0", "*a1", "*rest", "*made", "()"].map(String::from),
+        };
+        let element = if self.rng.bool() { a.clone() } else { self.term(1, 0) };
+        let head = self.goal_of("mapped", &[self.pair(&a, &rest), b.clone(), self.pair(&element, &made)]);
+        let mut clauses = [
+            self.clause_of(&self.goal_of("mapped", &[nil.clone(), b.clone(), nil]), &[]),
+            self.clause_of(&head, &[self.goal_of("mapped", &[rest, b, made])]),
+        ];
+        self.rng.shuffle(&mut clauses);
+        clauses.concat()
     }
 
     /// It shows each solution, for as long as the fuel lasts.
@@ -184,7 +203,7 @@ impl Writer<'_> {
         let words = call.split(|it: char| !it.is_alphanumeric() && !"*_".contains(it));
         let variables: Vec<&str> = words.filter(|word| word.starts_with(['*', '_']) && !word.ends_with('_')).collect();
         if is_prolog {
-            format!("\n  q{number} :- {call}, show([{}]), \\+ spend.", variables.join(", "))
+            format!(" q{number} :- {call}, show([{}]), \\+ spend.", variables.join(", "))
         } else {
             format!("\n(and (& {call} (show {}) (not (spend))) t)", variables.join(" "))
         }
@@ -202,17 +221,17 @@ pub fn program(rng: &mut Rng) -> String {
     let variety = (rng.usize(3..=language.constants.len()), rng.usize(2..5));
     let mut writer = Writer { rng, language, relations, variety };
     let mut clauses = |index| (0..writer.rng.usize(1..6)).map(|_| writer.clause(index)).collect::<String>();
-    let clauses: Vec<String> = (0..RELATIONS).map(&mut clauses).collect();
+    let mut clauses: Vec<String> = (0..RELATIONS).map(&mut clauses).collect();
+    clauses.push(writer.mapping());
     let queries: String = (0..16).map(|number| writer.query(number)).collect();
-    let escaped = |text: String| text.replace('\\', "\\\\").replace('"', "\\\"");
     if writer.language.is_prolog {
-        let text = escaped(clauses.concat() + &queries);
+        let text = format!("{} {queries}", clauses.concat());
         let calls: String = (0..16).map(|number| format!("(and (& (prolog-call (q{number}))) t)")).collect();
-        format!("'(r0 r1 r2 r3 fact) '((reconsult \"{text}\")\n(prolog-facts))\n'({calls})")
+        format!("'(r0 r1 r2 r3 mapped fact) '((reload \"relations.pl\" {text:?}) (prolog-facts))\n'({calls})")
     } else {
-        // Under a quote, the marks would be evaluated.
-        let text =
-            escaped(clauses.iter().enumerate().map(|(index, it)| format!("\n(defrelation r{index}{it})")).collect());
-        format!("'(r0 r1 r2 r3 joined fact) '((eval (read-from-string \"(progn{text})\"))\n(tao-facts))\n'({queries})")
+        let names = ["r0", "r1", "r2", "r3", "mapped"].iter();
+        let text: String =
+            names.zip(clauses).map(|(name, clauses)| format!(" (defrelation {name}{clauses})")).collect();
+        format!("'(r0 r1 r2 r3 mapped joined fact) '((reload \"relations.tao\" {text:?}) (tao-facts))\n'({queries})")
     }
 }
