@@ -19,13 +19,26 @@ const PROGRAM: &str = "\
   (let ((sum 0))
     (dolist (shape shapes)
       (incf sum (area shape)))
-    (catch 'out (unwind-protect (list (area '(2 3)) sum) (setq sum 0)))))
+    (catch 'out (unwind-protect (list (area '(2 3)) sum 1 2 3 4 5) (setq sum 0)))))
 (defun spin (n)
   (let ((i 0))
     (dotimes (j n) (incf i))
     (list i)))
 (defun keep (n) (dotimes (i n) (gc)) (list '(kept) (tak 3 2 1)))
 ";
+
+const PREDICATES: &str = "\
+mem(X, [X|_]).
+mem(X, [_|T]) :- mem(X, T).
+big(L, X) :-
+    mem(X, L),
+    ( X > 1 -> Y = X ; Y = 0 ),
+    Y > 2.
+";
+
+fn with_predicates() -> Elis {
+    Elis::new().file("p.pl", PREDICATES).file("c.tao", "(mapc #'compile '(|mem/2| |big/2|))")
+}
 
 fn elis() -> Elis {
     Elis::new().file("p.tao", PROGRAM).file("c.tao", "(mapc #'compile '(tak area total keep))")
@@ -89,6 +102,36 @@ fn a_step_over_a_loop_ends_though_it_is_compiled_on_the_way() {
         &outcome,
         &["(dotimes (j n) (incf i)) => nil", "i = 200", "loop-in-spin, compiled", "(list i) => (200)"],
     );
+}
+
+#[test]
+fn a_compiled_predicate_has_its_goals_its_choices_and_its_failures() {
+    let script = "break p.pl:5\nc\nbt 1\nchoices\nover\ndelete\nbreak fail\nc\ndelete\nbreak call mem/2\nc\nbt 2\n\
+                  locals\ndelete\nbreak p.pl:1\nc\ndelete\nout\nover\nlist mem/2";
+    let arguments = ["debug", "p.pl", "c.tao", "-e", "?- big([1,2,3], X).", "--script", "script"];
+    let first = ["big/2 + ", "0: big([1,2,3], 1) at X > 1  p.pl:5", "mem(1, [1,2,3]) may try mem(X, [_|T])"];
+    let failing =
+        ["X > 1 failed: X = 1", "Y > 2 failed: Y = 0", "at mem(X, T)  p.pl:2\n1: big([1,2,3], X) at mem(X, L)"];
+    let last = ["in registers", "at p.pl:1", "succeeded", "X > 1 succeeded: X = 2", "; mem(X, [X|_])", "; mem(X, T)"];
+    assert_shows(
+        &with_predicates().file("script", script).run_with(&arguments),
+        &[&first[..], &failing, &last].concat(),
+    );
+}
+
+#[test]
+fn a_predicate_that_leaves_its_frame_empty_still_has_its_cycles() {
+    let figures = profile(&with_predicates(), &["--check", "p.pl", "c.tao", "-e", "?- big([1,2,3], X).", "--alone"]);
+    let (words, functions) = (row(&figures["microroutines"], "mem/2 (compiled)"), &figures["functions"]);
+    assert_eq!(words["calls"], 3);
+    assert!(row(functions, "mem/2")["cycles"].as_u64() >= words["cycles"].as_u64());
+    assert!(row(functions, "big/2")["total"].as_u64() > row(functions, "mem/2")["total"].as_u64());
+}
+
+#[test]
+fn a_halt_in_compiled_code_names_the_function() {
+    let outcome = debug("c.tao", "(tak 4 2 1)", "patch tak + 7 halt\nc");
+    assert!(outcome.fails_with(&["after tak + 6 (compiled)"]).stdout.contains("in TAO's tak"));
 }
 
 #[test]
@@ -163,9 +206,9 @@ fn every_command_that_boots_takes_the_option() {
 
 #[test]
 fn the_benchmarks_are_compiled_before_they_are_counted() {
-    let arguments = ["bench", "--compile", "car", "tak", "p.tao", "-e", "(tak 18 12 6)", "--json"];
+    let arguments = ["bench", "--compile", "car", "tak", "nrev", "p.tao", "-e", "(tak 18 12 6)", "--json"];
     let rows: Value = serde_json::from_str(&elis().run_with(&arguments).status(0).stdout).unwrap();
-    for (name, most) in [("car", 4.0), ("tak", 25.0), ("(tak 18 12 6)", 25.0 * 63_609.0)] {
+    for (name, most) in [("car", 4.0), ("tak", 25.0), ("nrev", 37.0), ("(tak 18 12 6)", 25.0 * 63_609.0)] {
         let row = row(&rows, name);
         assert!(row["cycles"].as_f64().unwrap() <= most && row["compiled"] == true, "{row}");
     }

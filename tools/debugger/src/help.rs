@@ -13,11 +13,13 @@ pub struct Command {
     details: &'static str,
 }
 
-const IN_MICROCODE: &str = "PLACE is a label (car, car.body, car + 2), a line (cells.mic:20) or an address.";
+const IN_MICROCODE: &str = "PLACE is a label (car, car.body, car + 2), a line (cells.mic:20) or an address;\n\
+    or compiled code, by its name (tak, tak + 5, #'append).";
 const IN_MACHINE: &str = "PLACE is a register (value, r0, args.car), a stack word (stack[fp + 1], [sp]) or a cell\n\
     (cell[value], cell[4096].cdr).";
 const BREAK: &str = "PLACE is a label (car, car.body, car + 2), a line (cells.mic:20) or an address; or one of\n  \
     FILE:LINE   the first form or goal on a line of the program starts\n  \
+    NAME + N    that word of compiled code runs; with no N, a call comes into it\n  \
     call NAME   a function, primitive or relation is entered\n  \
     fail        backtracking starts\n  \
     gc          a collection starts\n  \

@@ -23,7 +23,9 @@ impl View<'_> {
             let is_call = steps[index].origin.nodes.first().is_some_and(|&node| self.is_of(node, "relation-goal"));
             steps[index].role = match () {
                 _ if goes(Some(word.next) == self.layout.symbols.label("leave-clause")) => Role::Succeeding,
-                _ if goes(word.condition == Condition::Alert && is_outside(&steps[index])) => Role::Switching,
+                _ if goes(word.condition == Condition::Alert && self.kind(steps[index].origin.code) == "symbol") => {
+                    Role::Switching
+                }
                 _ if is_call && (word.branch == Branch::Jump || goes(target.is_some_and(is_outside))) => Role::Calling,
                 _ => Role::Body,
             };
@@ -36,6 +38,12 @@ impl View<'_> {
 
     pub(crate) fn entry_of(&self, node: Word) -> Option<Address> {
         self.follow(node).filter(|_| self.kind(node) == "form").map(|cell| Address::new(cell.car.datum()))
+    }
+
+    /// The text of a clause's head. A function has none.
+    pub(super) fn head_of(&self, code: Word) -> Option<Word> {
+        (self.kind(self.field(self.function_of(code)?, "function-positional")?) == "symbol").then_some(())?;
+        Some(self.cons(self.field(code, "function-text")?)?.car)
     }
 
     /// Whether the next word has this role, and will take its branch.

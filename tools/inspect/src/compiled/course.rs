@@ -74,7 +74,7 @@ impl View<'_> {
                 self.course(frame).and(self.function_of(frame.function)).filter(|_| !self.is_clause(frame))?;
             let rest = usize::from(self.kind(self.field(function, "function-rest")?) != "nil");
             let closure = self.follow(frame.function).filter(|_| self.kind(frame.function) == "closure");
-            let captured = closure.map_or(0, |cell| self.cells(cell.cdr).take(frame.top - frame.address).count());
+            let captured = closure.map_or(0, |cell| self.cells(cell.cdr).take(CELL_LIMIT).count());
             let own = self.count(function, "function-positional")? + self.count(function, "function-locals")?;
             Some(frame.address + own + rest + captured).filter(|&last| last <= frame.top)
         };

@@ -202,15 +202,18 @@ impl<'a> View<'a> {
         named.unwrap_or(line)
     }
 
-    /// For each of a piece's words, the innermost form or goal that it came from: as it was written if that is known,
+    /// For each of a piece's words, the head, or the innermost form or goal, that it came from: as it was written if that is known,
     /// and otherwise as code.
     pub fn forms_of(&self, piece: &Piece) -> Vec<Option<String>> {
         let origins = self.origins(piece.record, piece.words.len());
         let of_one_code = origins.chunk_by(|one, other| one.code == other.code).flat_map(|run| {
             let chart = self.chart(run[0].code);
             run.iter().map(move |origin| {
-                let Some(chart) = &chart else { return Some(self.print(*origin.nodes.first()?, FORM_LIMIT)) };
-                let text = chart.text(chart.start_of(chart.node(*origin.nodes.first()?)?)?)?;
+                let text = match (origin.nodes.first(), &chart) {
+                    (None, _) => self.head_of(origin.code)?,
+                    (Some(&node), None) => return Some(self.print(node, FORM_LIMIT)),
+                    (Some(&node), Some(chart)) => chart.text(chart.start_of(chart.node(node)?)?)?,
+                };
                 Some(match self.is_predicate(origin.code) {
                     true => self.print_goal(origin.code, text, FORM_LIMIT),
                     false => self.print(text, FORM_LIMIT),

@@ -15,7 +15,7 @@ const DEPTH_LIMIT: usize = 2000;
 /// Where a word came from.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Origin {
-    /// The function or clause; for a link, nil.
+    /// The function or clause; for a relation's switch, its name; and for a link, nil.
     pub code: Word,
     /// From the innermost.
     pub nodes: Vec<Word>,
