@@ -45,6 +45,7 @@ pub static FILES: &[(&str, &str)] = files![
     "docs/inside/architecture.md",
     "docs/inside/collector.md",
     "docs/inside/compatibility.md",
+    "docs/inside/compiled-relations.md",
     "docs/inside/compiler.md",
     "docs/inside/data.md",
     "docs/inside/formats.md",

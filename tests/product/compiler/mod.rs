@@ -4,4 +4,5 @@ mod cases;
 mod functions;
 mod listing;
 mod random;
+mod relations;
 mod store;
