@@ -1,7 +1,10 @@
 //! Compiled relations and predicates, which must do all that the interpreted do.
 
-use crate::support::{Elis, Outcome, Session, assert_prints};
-use elis_emulator::MemoryHost;
+use elis_emulator::Cycles;
+use elis_host::MemoryHost;
+
+use crate::support::session::Session;
+use crate::support::{Elis, Outcome, assert_prints};
 
 const APPEND: &str = "(defrelation app ((app () *l *l)) ((app (*h . *t) *l (*h . *r)) (app *t *l *r)))";
 
@@ -44,9 +47,8 @@ fn with_predicates(program: &str) -> Elis {
 
 /// Runs the program twice: where `(maybe-compile name…)` does nothing, and where it compiles.
 fn both_ways(program: &str) -> [Outcome; 2] {
-    ["names", "(mapc #'compile names)"].map(|body| {
-        Elis::new().program(&format!("(defun maybe-compile (&rest names) {body})\n{program}")).run()
-    })
+    ["names", "(mapc #'compile names)"]
+        .map(|body| Elis::new().program(&format!("(defun maybe-compile (&rest names) {body})\n{program}")).run())
 }
 
 #[test]
@@ -74,7 +76,10 @@ fn heads_and_bodies_give_the_same_answers() {
     ];
     let queries: String = cases.iter().map(|(query, _)| format!(":- show({query}).\n")).collect();
     let answers: String = cases.iter().map(|(_, answer)| format!("{answer}\n")).collect();
-    with_predicates("(load \"q.pl\")").file("q.pl", format!("{queries}:- all.\n{queries}")).run().prints(&answers.repeat(2));
+    with_predicates("(load \"q.pl\")")
+        .file("q.pl", format!("{queries}:- all.\n{queries}"))
+        .run()
+        .prints(&answers.repeat(2));
 }
 
 #[test]
@@ -136,10 +141,11 @@ fn errors_name_the_same_goal_and_callers() {
 #[test]
 fn a_break_level_shows_the_same_frames_and_variables() {
     let [interpreted, compiled] = ["'r", "(compile 'r)"].map(|form| {
-        let mut session = Session::new(MemoryHost::default());
-        let relation = "(defrelation r ((r () 0)) ((r (*h . *t) *n) (r *t *m) (= *k `(car *h)) (= *n (*k *m))))";
-        session.type_in(&format!("{relation}\n{form}\n"), 100_000_000);
-        session.type_in("(& (r ((1) 2 (3)) *n))\n:bt\n:frame 0\n:frame 1\n", 100_000_000).0
+        let mut session = Session::new(MemoryHost::new());
+        let relation =
+            "(defrelation r ((r () 0)) ((r (*h . *t) *n) (r *t *m) (car *h) (= *k `(cdr *h)) (= *n (*k *m))))";
+        session.type_in(&format!("{relation}\n{form}\n"), Cycles(100_000_000));
+        session.type_in("(& (r ((1) 2 (3)) *n))\n:bt\n:frame 0\n:frame 1\n", Cycles(100_000_000)).0
     });
     assert!(interpreted.contains("*h = 2") && interpreted.contains("*h = (1)"), "{interpreted}");
     assert_eq!(compiled, interpreted);
@@ -160,14 +166,14 @@ fn spills_switches_and_collections_may_come_at_any_poll() {
 
     let program = format!(
         "{APPEND}
-         (defrelation pair ((pair *a *b (*a *b #(*a (*b *c) *c) (*a *a *a) #(*b *b *b)))))
-         (defrelation both ((both *p) (app *a *b (1)) (app *a (2 3) *c) (pair (*c *c *c *c) (*b *b *b) *p)))
-         (defun work () (all *p (both *p) (= (*_ *_ #(*_ *_ x) . *_) *p)))
+         (defrelation pair ((pair *a *b (#(*a (*b *c) *c) (*a *a *a) . *b))))
+         (defrelation both ((both *p) (app (1) (2) *c) (pair (*c *c *c *c) (*c *c *c) *p) (= (#(*_ *_ x) . *_) *p)))
+         (defun work () (the *p (both *p)))
          (setq expected (work))
          (mapc #'compile '(app pair both))
          (print (list (length expected) (equalp expected (progn (gc :always) (prog1 (work) (gc :normal))))))"
     );
-    assert_prints(&program, "(2 t)\n");
+    assert_prints(&program, "(5 t)\n");
 }
 
 #[test]
@@ -211,9 +217,9 @@ fn a_hot_relation_is_compiled_unless_it_is_long_or_keeps_changing() {
         "{APPEND}
          (defrelation nrev ((nrev () ())) ((nrev (*h . *t) *r) (nrev *t *s) (app *s (*h) *r)))
          (defrelation counter ((counter 0)))
-         (dotimes (i 20) (assert (fact `i)))
+         (dotimes (i 20) (& (= *i `i) (assert (fact *i))))
          (defun reverse-cycles (list) (let ((start (cycles))) (& (nrev `list *_) t) (- (cycles) start)))
-         (dotimes (i 300) (& (counter *_) (fact 7)) (retract (counter *_)) (assert (counter `i)))
+         (dotimes (i 300) (& (counter *_) (fact 7)) (retract (counter *_)) (assert (counter 1)))
          (dotimes (i 10) (reverse-cycles (make-list 30)))
          (print (< (reverse-cycles (make-list 30)) (* 496 16)))
          (print (intersection '(counter fact) (mapcar #'system::compiled-name system::%compiled)))
