@@ -18,6 +18,7 @@ use report::{Column, Table};
 
 const RUNS: usize = 5;
 const ELIS: &str = env!("CARGO_BIN_EXE_elis");
+const DOUBLES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers/doubles.lisp");
 
 struct System {
     name: &'static str,
@@ -30,7 +31,7 @@ struct System {
 const SYSTEMS: [System; 6] = [
     System { name: "elis", command: &[ELIS, "run"], extensions: &["lisp", "tao", "pl"] },
     System { name: "elis --compile", command: &[ELIS, "run", "--compile"], extensions: &["lisp", "tao", "pl"] },
-    System { name: "CLISP", command: &["clisp", "-q", "-norc"], extensions: &["lisp"] },
+    System { name: "CLISP", command: &["clisp", "-q", "-q", "-norc", "-i", DOUBLES], extensions: &["lisp"] },
     System { name: "PicoLisp", command: &["pil"], extensions: &["l"] },
     System { name: "Emacs", command: &["emacs", "-Q", "--batch", "-l"], extensions: &["el"] },
     System { name: "SWI-Prolog", command: &["swipl", "-q", "-t", "halt"], extensions: &["pl"] },
