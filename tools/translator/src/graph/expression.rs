@@ -111,6 +111,11 @@ impl Expression<'_> {
         self.combine(Op::Below, other)
     }
 
+    /// All ones if it is below the other, or else 0.
+    pub fn borrow(self, other: impl Operand) -> Self {
+        self.combine(Op::Borrow, other)
+    }
+
     /// All ones for 1, and 0 for 0.
     pub fn spread(self) -> Self {
         self.number(0) - self

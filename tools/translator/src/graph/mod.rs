@@ -10,7 +10,7 @@ pub use liveness::Liveness;
 /// A node's position in its graph. No node has 0, so that stands for none.
 pub type Id = u16;
 
-/// Shifts take their counts modulo 32. `Below` gives 1 or 0.
+/// Shifts take their counts modulo 32. `Below` gives 1 or 0, and `Borrow` all ones or 0 in its place.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Op {
     Add,
@@ -22,6 +22,7 @@ pub enum Op {
     Right,
     SignedRight,
     Below,
+    Borrow,
 }
 
 /// An element of one of the machine's arrays.

@@ -165,6 +165,7 @@ fn outcome(op: Op, a: Known, b: Known) -> Known {
         Op::Add if is_exact => exactly(a.ones.wrapping_add(b.ones)),
         Op::Sub if is_exact => exactly(a.ones.wrapping_sub(b.ones)),
         Op::Below if is_exact => exactly((a.ones < b.ones).into()),
+        Op::Borrow if is_exact => exactly(u32::from(a.ones < b.ones).wrapping_neg()),
         Op::Add => Known::under(!u32::MAX.unbounded_shr((!a.zeros).saturating_add(!b.zeros).leading_zeros()), 0),
         Op::Below => Known::under(!1, 0),
         _ => Known::default(),

@@ -143,6 +143,10 @@ impl Lowering<'_> {
                 let is_below = self.at.ins().icmp(UnsignedLessThan, a, b);
                 self.at.ins().uextend(I32, is_below)
             }
+            Op::Borrow => {
+                let is_below = self.binary(Op::Below, a, b);
+                self.at.ins().ineg(is_below)
+            }
         }
     }
 

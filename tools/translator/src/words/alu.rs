@@ -19,7 +19,7 @@ impl<'w> Operation<'w> {
     pub fn bits(self) -> Expression<'w> {
         let Operation { a, b, third: q, .. } = self;
         let count = || b & Word::DATUM_MASK;
-        let stays = || count().below(u32::BITS).spread();
+        let stays = || count().borrow(u32::BITS);
         let insert = |mask: u32, position| a & !(a.number(mask) << position) | (b & mask) << position;
         match self.op {
             AluOp::Halt | AluOp::Pass => a,
@@ -41,8 +41,8 @@ impl<'w> Operation<'w> {
             AluOp::Half => a >> ((b & 1) << 4) & 0xffff,
             AluOp::InsertByte => insert(0xff, (q & 3) << 3),
             AluOp::InsertHalf => insert(0xffff, (q & 1) << 4),
-            AluOp::MultiplyStep => self.partial_product() >> 1 | self.partial_product().below(a) << 31,
-            AluOp::DivideStep => self.dividend() - (b & self.goes_into().spread()),
+            AluOp::MultiplyStep => self.partial_product() >> 1 | self.partial_product().borrow(a) << 31,
+            AluOp::DivideStep => self.dividend() - b + (b & !a.signed_shift(31) & self.dividend().borrow(b)),
         }
     }
 
@@ -55,7 +55,7 @@ impl<'w> Operation<'w> {
     pub fn q(self) -> Option<Expression<'w>> {
         match self.op {
             AluOp::MultiplyStep => Some(self.partial_product() << 31 | self.third >> 1),
-            AluOp::DivideStep => Some(self.third << 1 | self.goes_into()),
+            AluOp::DivideStep => Some(self.third << 1 | (self.a >> 31 | self.dividend().borrow(self.b) + 1)),
             _ => None,
         }
     }
@@ -139,10 +139,6 @@ impl<'w> Operation<'w> {
 
     fn dividend(self) -> Expression<'w> {
         self.a << 1 | self.third >> 31
-    }
-
-    fn goes_into(self) -> Expression<'w> {
-        self.a >> 31 | self.dividend().below(self.b) ^ 1
     }
 }
 

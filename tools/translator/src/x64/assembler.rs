@@ -31,6 +31,7 @@ pub enum Source {
 pub enum Arithmetic {
     Add = 0,
     Or = 1,
+    SubWithBorrow = 3,
     And = 4,
     Sub = 5,
     Xor = 6,

@@ -84,7 +84,7 @@ impl Registers<'_> {
             (Op::And, ..) => Ok(Arithmetic::And),
             (Op::Or, ..) => Ok(Arithmetic::Or),
             (Op::Xor, ..) => Ok(Arithmetic::Xor),
-            (Op::Below, ..) => Ok(Arithmetic::Compare),
+            (Op::Below | Op::Borrow, ..) => Ok(Arithmetic::Compare),
             (Op::Left, ..) => Err(Shift::Left),
             (Op::Right, ..) => Err(Shift::Right),
             (Op::SignedRight, ..) => Err(Shift::SignedRight),
@@ -98,8 +98,10 @@ impl Registers<'_> {
                 self.code.shift(shift, to, None);
             }
         }
-        if op == Op::Below {
-            self.code.load_flag(to, Flag::Below);
+        match op {
+            Op::Below => self.code.load_flag(to, Flag::Below),
+            Op::Borrow => self.code.arithmetic(Arithmetic::SubWithBorrow, to, Source::Place(Place::Register(to))),
+            _ => {}
         }
     }
 
