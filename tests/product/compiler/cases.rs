@@ -28,6 +28,7 @@ fn a_primitives_first_operand_outlasts_a_primitive_in_its_last() {
 fn an_unbound_variable_is_placed_at_the_form_around_it() {
     let program = "(defun f (a)\n(let ((x absent))\n(print (1- a))))\n(compile 'f) (f 1)";
     Elis::new().program(program).run().fails_with(&["absent is unbound (in f) at program.tao:2"]);
+    Elis::new().program("(defun f () absent)\n(compile 'f)\n(f)").run().fails_with(&["(in f) at program.tao:1"]);
 }
 
 #[test]
