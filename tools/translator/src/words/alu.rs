@@ -55,7 +55,7 @@ impl<'w> Operation<'w> {
     pub fn q(self) -> Option<Expression<'w>> {
         match self.op {
             AluOp::MultiplyStep => Some(self.partial_product() << 31 | self.third >> 1),
-            AluOp::DivideStep => Some(self.third << 1 | (self.a >> 31 | self.dividend().borrow(self.b) + 1)),
+            AluOp::DivideStep => Some(self.third << 1 | (self.a >> 31 | (self.dividend().borrow(self.b) + 1))),
             _ => None,
         }
     }
