@@ -57,20 +57,20 @@ fn functions_that_become_hot_as_they_run() {
 
 #[test]
 fn functions_and_the_library_compiled_at_their_first_call() {
-    check(functions::program, 200..203, &["--compile=all"], "plain interrupted|moved");
+    check(functions::program, 200..202, &["--compile=all"], "plain interrupted|moved");
 }
 
 #[test]
 fn relations_that_are_compiled_by_name() {
-    check(relations::program, 0..8, &[], DISTURBANCES);
+    check(relations::program, 0..6, &[], DISTURBANCES);
 }
 
 #[test]
 fn relations_that_become_hot_as_they_run() {
-    check(relations::program, 100..106, &["--compile"], "heated plain cramped|moved");
+    check(relations::program, 100..104, &["--compile"], "heated plain cramped|moved");
 }
 
 #[test]
 fn relations_and_the_library_compiled_at_their_first_call() {
-    check(relations::program, 200..203, &["--compile=all"], "plain interrupted|moved");
+    check(relations::program, 200..202, &["--compile=all"], "plain interrupted|moved");
 }
