@@ -147,31 +147,28 @@ impl Breakpoints {
         places.flatten().copied().collect()
     }
 
-    /// Whether one may be met at a word that the machine loads.
-    pub fn heed_loaded_words(&self, is_guarded: bool) -> bool {
-        self.all.iter().any(|breakpoint| match &breakpoint.trigger {
-            Trigger::At(_) | Trigger::Switch(_) | Trigger::Event(Event::Collection | Event::Backtrack) => false,
-            Trigger::Write(places) => !is_guarded || places.iter().any(|place| place.slot().is_some()),
-            _ => true,
-        })
+    /// Whether one may be met at a word that is not known until the machine has loaded it.
+    pub fn heed_loads(&self) -> bool {
+        use Trigger::{At, Switch};
+        let is_fixed =
+            |it: &Trigger| matches!(it, At(_) | Switch(_) | Trigger::Event(Event::Collection | Event::Backtrack));
+        !self.all.iter().all(|breakpoint| is_fixed(&breakpoint.trigger))
     }
 
-    /// Every other word at which one may be met, but for the writes that an engine with [`Self::guards`] finds, if there is
-    /// one. `patched` are the words that the store does not always hold as it does now.
-    pub fn watched(
-        &self,
-        layout: &Layout<'_>,
-        store: &ControlStore,
-        patched: &[Address],
-        is_guarded: bool,
-    ) -> AddressSet {
+    /// Every word at which one may be met until the machine loads another, but for the writes that an engine with
+    /// [`Self::guards`] finds, if there is one. `patched` are the words that the user has changed at some time.
+    pub fn watched(&self, layout: &Layout<'_>, machine: &Machine, patched: &[Address], is_guarded: bool) -> AddressSet {
+        let (view, store) = (layout.view(machine), machine.control_store());
+        let calls = || view.compiled_points(|it| matches!(it, Moment::Enter | Moment::Relation));
         let words = |breakpoint: &Breakpoint| match &breakpoint.trigger {
             Trigger::At(addresses) | Trigger::Switch(addresses) => addresses.clone(),
-            Trigger::Compiled(_) => Vec::new(),
+            Trigger::Compiled(place) => place.words(&view),
             Trigger::Line(_) => {
-                layout.moment_points(|it| matches!(it, Moment::Form | Moment::Text | Moment::Step | Moment::Succeed))
+                let is_wanted = |it| matches!(it, Moment::Form | Moment::Text | Moment::Step | Moment::Succeed);
+                [layout.moment_points(is_wanted), view.compiled_points(is_wanted)].concat()
             }
-            Trigger::Call(name) => layout.call_points(name),
+            Trigger::Call(name) => [layout.call_points(name), calls()].concat(),
+            Trigger::Event(Event::Error) => [layout.event_points(Event::Error), calls()].concat(),
             Trigger::Event(event) => layout.event_points(*event),
             Trigger::Write(places) if is_guarded && places.iter().all(|place| place.slot().is_none()) => Vec::new(),
             Trigger::Write(places) => {

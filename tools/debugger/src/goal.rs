@@ -53,12 +53,11 @@ impl Goal {
     /// The words at which it may be reached.
     pub fn watched(&self, program: &Program, machine: &Machine) -> Vec<Address> {
         let returns = || words_that(machine.control_store(), |word| word.branch == Branch::Return);
-        let loaded = || program.layout().loaded_words(machine);
         match self {
             Goal::Cycle(_) | Goal::Announcement | Goal::Anywhere => Vec::new(),
-            Goal::Over => [returns(), loaded(), vec![machine.address()]].concat(),
-            Goal::Return(_) => [returns(), loaded()].concat(),
-            Goal::Source(stepper) => [stepper.watched(program), loaded()].concat(),
+            Goal::Over => [returns(), vec![machine.address()]].concat(),
+            Goal::Return(_) => returns(),
+            Goal::Source(stepper) => stepper.watched(program, machine),
             Goal::Entry => {
                 let forms = evaluator(program).map(|index| Address::new(index as u32));
                 forms.chain(program.layout().event_points(Event::Form)).collect()

@@ -4,7 +4,8 @@
 //!
 //! The past is not stored but run again. `history` keeps checkpoints, the front end's answers and the user's changes,
 //! from which any cycle can be reached; `world` is the front end behind it. `motion` and `reverse` move the machine,
-//! `goal` says how far, and `breakpoint` what may stop it sooner. `command` reads the commands, with `place`,
+//! `goal` says how far, and `breakpoint` what may stop it sooner; `loads` keeps them true of compiled
+//! code. `command` reads the commands, with `place`,
 //! `compiled`, `expression` and `condition` for their arguments, and `report` words what they print.
 //!
 //! The program is followed in its own source from `start`, which knows where a form or goal begins. `strides` has the
@@ -30,6 +31,7 @@ mod help;
 mod history;
 mod line;
 mod listing;
+mod loads;
 mod mishap;
 mod motion;
 mod open;

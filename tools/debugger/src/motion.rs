@@ -4,6 +4,7 @@ use elis_emulator::{AddressSet, Cycle, Cycles, Engine, Machine, Step, Stop};
 use elis_host::signal::{FORM_BEGINS, FORM_IS_OVER};
 
 use crate::goal::{Form, Goal};
+use crate::loads::Loads;
 use crate::mishap::UNHANDLED;
 use crate::place;
 use crate::reason::{Reason, Status};
@@ -105,15 +106,11 @@ impl Session {
         }
     }
 
-    /// Tells the session's engine of the watched places, and gives the words at which it must stop besides.
-    pub(crate) fn watched(&mut self) -> AddressSet {
-        let is_guarded = self.engine.guard(&self.breakpoints.guards());
-        let (layout, store) = (self.program.layout(), self.machine.control_store());
-        let mut watched = self.breakpoints.watched(layout, store, &self.history.patched(), is_guarded);
-        if self.breakpoints.heed_loaded_words(is_guarded) {
-            layout.loaded_words(&self.machine).into_iter().for_each(|word| watched.insert(word));
-        }
-        watched
+    /// Tells the session's engine of the watched places, and gives the words at which it must stop besides: for a scout,
+    /// or else for the session's own machine.
+    pub(crate) fn watched(&mut self, scout: Option<&Machine>) -> AddressSet {
+        let (is_guarded, machine) = (self.engine.guard(&self.breakpoints.guards()), scout.unwrap_or(&self.machine));
+        self.breakpoints.watched(self.program.layout(), machine, &self.history.patched(), is_guarded)
     }
 
     /// The slice, shortened if many words must be looked at.
@@ -123,13 +120,15 @@ impl Session {
     }
 
     fn go_forward(&mut self, mut goal: Goal, slice: Cycles) {
-        let mut watched = self.watched();
+        let mut watched = self.watched(None);
         let now = self.machine.cycles();
         let forms: Vec<Form> = self.forms.iter().copied().filter(|form| form.is_open(now)).collect();
         // An error that comes before the form of `-e` means that the files did not load.
         let unhandled = self.microcode().symbols().label(UNHANDLED).filter(|_| !matches!(goal, Goal::Announcement));
         let ends = forms.iter().map(Form::link).chain(self.history.patched()).chain(unhandled);
         goal.watched(&self.program, &self.machine).into_iter().chain(ends).for_each(|word| watched.insert(word));
+        let is_heeded = self.breakpoints.heed_loads() || matches!(goal, Goal::Over | Goal::Return(_) | Goal::Source(_));
+        let loads = Loads::watch(self.layout(), &self.machine, is_heeded, self.is_loading, &mut watched);
 
         let slice = match self.trace {
             Some(_) => Cycles(slice.0.div_ceil(TRACING_COST)),
@@ -139,8 +138,6 @@ impl Session {
         let Session { machine, program, history, breakpoints, trace, lens, .. } = self;
         let engine: &mut dyn Engine = if trace.is_some() { &mut Step } else { &mut *self.engine };
         let (mut reason, mut is_error) = (None, false);
-        // The words to watch change with the first that is compiled.
-        let had_compiled = program.layout().has_compiled(machine);
         let observer = |machine: &Machine, cycle: Option<&Cycle>| {
             let is_lost = trace.as_mut().zip(cycle).is_some_and(|(trace, cycle)| !trace.record(cycle, machine));
             if cycle.is_some_and(Cycle::is_stall) {
@@ -159,14 +156,11 @@ impl Session {
             };
             let has_turned = matches!(&mut goal, Goal::Source(stepper) if stepper.has_turned);
             is_error = Some(machine.address()) == unhandled;
-            is_lost
-                || has_turned
-                || is_error
-                || reason.is_some()
-                || program.layout().has_compiled(machine) != had_compiled
+            is_lost || has_turned || is_error || reason.is_some() || loads.end_slice(machine, cycle)
         };
         let stop = history.run(machine, engine, (now + slice).min(end).min(self.limit), &watched, observer);
 
+        self.is_loading = loads.have_come(&self.machine);
         self.hear(stop);
         if stop == Stop::Signal(FORM_BEGINS) && !matches!(goal, Goal::Cycle(_) | Goal::Over) {
             goal = Goal::Entry;

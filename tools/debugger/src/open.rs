@@ -9,6 +9,7 @@ use std::rc::Rc;
 use elis_emulator::{Address, Branch, Cycle, Machine};
 use elis_inspect::{Chart, Frame, Levels, Link, Local, Moment, Stretch, View};
 
+use crate::breakpoint::words_that;
 use crate::program::Program;
 use crate::report::VALUE_WIDTH;
 use crate::start::{Charts, Start};
@@ -56,11 +57,6 @@ struct Pursuit {
     is_branching: bool,
     /// Its variables, for when the frame has gone, and how many collections there had been.
     variables: (Vec<Local>, u32),
-}
-
-fn leaving_words(program: &Program) -> impl Iterator<Item = Address> {
-    let routine = program.microcode().symbols().routine("leave");
-    routine.into_iter().flat_map(|routine| routine.range()).map(|index| Address::new(index as u32))
 }
 
 pub(crate) enum Ending {
@@ -165,18 +161,21 @@ impl Open {
     }
 
     /// The words at which it may end.
-    pub fn watched(&self, program: &Program) -> Vec<Address> {
-        let mut words = program.layout().moment_points(|moment| match (moment, &self.end) {
+    pub fn watched(&self, program: &Program, machine: &Machine) -> Vec<Address> {
+        let is_wanted = |moment| match (moment, &self.end) {
             (Moment::Exit | Moment::Fail, _) | (Moment::Leave, End::Leave) => true,
             (Moment::Enter | Moment::Leave | Moment::Succeed, End::Compiled(_)) => true,
             (Moment::Step | Moment::Relation | Moment::Succeed, End::Goal(_)) => true,
             (Moment::Enter, End::Leave) => !self.is_replaced,
             (Moment::Form | Moment::Step, _) => self.gives_way,
             _ => false,
-        });
-        match self.end {
-            End::Return(_, link) => words.push(link),
-            End::Returning => words.extend(leaving_words(program)),
+        };
+        let layout = program.layout();
+        let mut words = [layout.moment_points(is_wanted), layout.view(machine).compiled_points(is_wanted)].concat();
+        match &self.end {
+            End::Return(_, link) => words.push(*link),
+            End::Returning => words.extend(words_that(machine.control_store(), |word| word.branch == Branch::Return)),
+            End::Compiled(stretch) => words.extend(stretch.beyond.iter().chain(&stretch.results)),
             _ => {}
         }
         words

@@ -29,7 +29,8 @@ impl Sighting {
     /// The moments worth noting. Of forms, only those that start something in sight are.
     pub fn watched(program: &Program, machine: &Machine) -> AddressSet {
         let layout = program.layout();
-        layout.moment_points(|moment| moment != Moment::Exit).into_iter().chain(layout.loaded_words(machine)).collect()
+        let loaded = layout.loadable_words().filter(|_| layout.has_compiled(machine));
+        layout.moment_points(|moment| moment != Moment::Exit).into_iter().chain(loaded).collect()
     }
 
     pub fn of(program: &Program, machine: &Machine, charts: &Charts, sight: &Sight) -> Option<Sighting> {

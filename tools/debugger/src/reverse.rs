@@ -5,6 +5,7 @@ use elis_emulator::{Cycle, Cycles, Machine, Stop};
 use elis_inspect::Event;
 
 use crate::breakpoint::Hit;
+use crate::loads::Loads;
 use crate::motion::Motion;
 use crate::past::{Quarry, Sighting};
 use crate::reason::Reason;
@@ -78,7 +79,9 @@ impl Session {
     }
 
     pub(crate) fn search(&mut self, mut search: Box<Search>, slice: Cycles) {
-        let mut watched = self.watched();
+        let mut watched = self.watched(Some(&search.scout));
+        let loads =
+            Loads::watch(self.layout(), &search.scout, self.breakpoints.heed_loads(), self.is_loading, &mut watched);
         let Search { scout, origin, to, last, quarry, seen, .. } = &mut *search;
         if quarry.is_some() {
             Sighting::watched(&self.program, &self.machine).iter().for_each(|word| watched.insert(word));
@@ -92,11 +95,12 @@ impl Session {
                 let sight = quarry.as_ref().filter(|_| counts).map(|(_, sight)| sight);
                 seen.extend(sight.and_then(|sight| Sighting::of(program, machine, &lens.charts, sight)));
             }
-            false
+            loads.end_slice(machine, cycle)
         };
         let limit = (scout.cycles() + self.watching_slice(slice, &watched)).min(*to);
         let stop = self.history.run(scout, &mut *self.engine, limit, &watched, observer);
-        if scout.cycles() < *to && matches!(stop, Stop::Limit | Stop::Signal(_)) {
+        self.is_loading = loads.have_come(scout);
+        if scout.cycles() < *to && matches!(stop, Stop::Limit | Stop::Signal(_) | Stop::Breakpoint) {
             self.motion = Some(Motion::Reverse(search));
             return;
         }

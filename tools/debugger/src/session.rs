@@ -49,6 +49,8 @@ pub struct Session {
     pub(crate) lens: Lens,
     /// The cycle at which the latest command began to move the machine.
     pub(crate) set_off: Cycles,
+    /// Whether the last slice loaded any word of the control store.
+    pub(crate) is_loading: bool,
 }
 
 impl Session {
@@ -71,6 +73,7 @@ impl Session {
             trace: None,
             earlier: Vec::new(),
             has_quit: false,
+            is_loading: false,
             in_use: Vec::new(),
             carried: Carried::default(),
         }

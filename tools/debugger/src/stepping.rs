@@ -79,10 +79,11 @@ impl Stepper {
         Some(Stepper::new(Stride::Out, charts, sight, Phase::Within(Open::call(view, frame)?)))
     }
 
-    pub fn watched(&self, program: &Program) -> Vec<Address> {
+    pub fn watched(&self, program: &Program, machine: &Machine) -> Vec<Address> {
+        let (layout, is_start) = (program.layout(), |it| matches!(it, Moment::Form | Moment::Text | Moment::Step));
         match &self.phase {
-            Phase::Within(open) => open.watched(program),
-            _ => program.layout().moment_points(|moment| matches!(moment, Moment::Form | Moment::Text | Moment::Step)),
+            Phase::Within(open) => open.watched(program, machine),
+            _ => [layout.moment_points(is_start), layout.view(machine).compiled_points(is_start)].concat(),
         }
     }
 

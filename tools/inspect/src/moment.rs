@@ -67,7 +67,7 @@ pub(crate) fn moments(layout: &Layout<'_>) -> Vec<Option<Moment>> {
 }
 
 impl Layout<'_> {
-    /// Where the microcode is at one of the moments that `is_wanted`. So may any of [`Layout::loaded_words`] be.
+    /// Where the microcode is at one of the moments that `is_wanted`. See [`View::compiled_points`] too.
     pub fn moment_points(&self, is_wanted: impl Fn(Moment) -> bool) -> Vec<Address> {
         let all = (0..).map(Address::new).zip(&self.moments);
         all.filter(|(_, moment)| moment.is_some_and(&is_wanted)).map(|(address, _)| address).collect()

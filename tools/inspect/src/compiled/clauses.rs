@@ -54,7 +54,7 @@ impl View<'_> {
 
     /// The name and the arity of the relation that a compiled word is about to call, and whether that is a last call.
     pub(crate) fn compiled_call(&self) -> Option<(Word, usize, bool)> {
-        let address = Some(self.machine.address()).filter(|_| self.is_about(Role::Calling))?;
+        let address = self.is_about(Role::Calling).then(|| self.machine.address())?;
         let goal = *self.plan(address)?.at(address)?.origin.nodes.first()?;
         let operands = Vec::from_iter(self.cells(self.follow(goal)?.cdr).take(OPERAND_LIMIT));
         Some((operands.first()?.car, operands.len() - 1, self.kind(operands.last()?.cdr) == "nil"))

@@ -117,13 +117,11 @@ impl Layout<'_> {
             })
     }
 
-    /// Each word that the machine may have loaded by now, or may load before [`Layout::has_compiled`] changes. What
-    /// holds of any other word holds at every cycle, unless the user patches it.
-    pub fn loaded_words(&self, machine: &Machine) -> Vec<Address> {
-        let Some(store) = &self.store else { return Vec::new() };
-        let floor = if self.has_compiled(machine) { store.floor } else { CONTROL_STORE_WORDS };
-        let diverted = store.entries.iter().copied().filter(|&entry| self.is_diverted(machine, entry));
-        (floor as u32..CONTROL_STORE_WORDS as u32).map(Address::new).chain(diverted).collect()
+    /// Each word that the machine may load. What holds of any other holds at every cycle, unless the user patches it.
+    pub fn loadable_words(&self) -> impl Iterator<Item = Address> {
+        self.store.iter().flat_map(|store| {
+            (store.floor as u32..CONTROL_STORE_WORDS as u32).map(Address::new).chain(store.entries.iter().copied())
+        })
     }
 }
 

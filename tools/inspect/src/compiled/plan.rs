@@ -7,6 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use elis_emulator::{Address, AluOp, Branch, ControlStore, Destination, Instruction, Operand, Pointer, Word};
 
+use crate::moment::Moment;
 use crate::view::View;
 
 /// How deep in forms a word is followed.
@@ -169,6 +170,23 @@ impl View<'_> {
     pub(crate) fn compiled_starts(&self) -> Vec<Word> {
         let address = self.machine.address();
         self.plan(address).and_then(|plan| Some(plan.at(address)?.starts.clone())).unwrap_or_default()
+    }
+
+    /// The compiled words at which the machine may be at one of the moments that `is_wanted`, until it loads another.
+    pub fn compiled_points(&self, is_wanted: impl Fn(Moment) -> bool) -> Vec<Address> {
+        let is_point = |step: &Step| {
+            let moment = match step.role {
+                Role::Entering(_) => Some(Moment::Enter),
+                Role::Leaving => Some(Moment::Leave),
+                Role::Calling => Some(Moment::Relation),
+                Role::Succeeding => Some(Moment::Succeed),
+                _ => None,
+            };
+            moment.is_some_and(&is_wanted)
+                || !step.starts.is_empty() && (is_wanted(Moment::Form) || is_wanted(Moment::Step))
+        };
+        let plans = self.records().filter_map(|(_, words)| self.plan(Address::new(words.start as u32)));
+        plans.flat_map(|plan| Vec::from_iter(plan.steps().filter(|it| is_point(it.1)).map(|it| it.0))).collect()
     }
 
     /// How far a compiled word is from the start of its piece.
