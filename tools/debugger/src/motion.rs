@@ -106,8 +106,8 @@ impl Session {
         }
     }
 
-    /// Tells the session's engine of the watched places, and gives the words at which it must stop besides: for a scout,
-    /// or else for the session's own machine.
+    /// Tells the session's engine of the watched places, and gives the words at which it must stop besides: for a
+    /// scout, or else for the session's own machine.
     pub(crate) fn watched(&mut self, scout: Option<&Machine>) -> AddressSet {
         let (is_guarded, machine) = (self.engine.guard(&self.breakpoints.guards()), scout.unwrap_or(&self.machine));
         self.breakpoints.watched(self.program.layout(), machine, &self.history.patched(), is_guarded)

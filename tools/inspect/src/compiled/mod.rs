@@ -1,8 +1,8 @@
 //! The words that the machine has compiled for itself, above those of its microcode.
 //!
 //! The heap has a record of each [`Piece`] of them, which `microcode/compiled/support.mic` lays out. So all that is
-//! known of them is read from the machine, and is true of whatever cycle that stands at. `plan` works out what each word
-//! does for its Lisp, `course` how far a frame has got among them, and `clauses` what is peculiar to relations.
+//! known of them is read from the machine, and is true of whatever cycle that stands at. `plan` works out what each
+//! word does for its Lisp, `course` how far a frame has got among them, and `clauses` what is peculiar to relations.
 
 mod clauses;
 mod course;
@@ -200,8 +200,8 @@ impl<'a> View<'a> {
         named.unwrap_or(line)
     }
 
-    /// For each of a piece's words, the head, or the innermost form or goal, that it came from: as it was written if that is known,
-    /// and otherwise as code.
+    /// For each of a piece's words, the head, or the innermost form or goal, that it came from: as it was
+    /// written if that is known, and otherwise as code.
     pub fn forms_of(&self, piece: &Piece) -> Vec<Option<String>> {
         let origins = self.origins(piece.record, piece.words.len());
         let of_one_code = origins.chunk_by(|one, other| one.code == other.code).flat_map(|run| {

@@ -115,7 +115,8 @@ pub fn draw(sight: Sight, list: &mut List, buffer: &mut Buffer, mut area: Rect) 
     };
     let link = list.draw((buffer, area, sight.theme), page.len() + state.len(), page.current().unwrap_or(0), item);
     let name = chosen.map_or(String::new(), |(_, frame)| sight.view.frame_name(frame));
-    let name = if chosen.is_some_and(|(_, frame)| sight.view.is_compiled(frame)) { name + " (compiled)" } else { name };
+    let is_compiled = chosen.is_some_and(|(_, frame)| sight.view.is_compiled(frame));
+    let name = if is_compiled { name + " (compiled)" } else { name };
     match &page {
         Page::File { listing, .. } => (format!("{name}  {}:{}", listing.file, listing.line), link),
         Page::Kept(_) => (name, link),
