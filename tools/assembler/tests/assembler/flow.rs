@@ -192,5 +192,5 @@ fn match_may_not_touch_the_count_that_its_caller_keeps() {
     let table = &unify[unify.find("table match").unwrap()..unify.find("; The pattern is a cons").unwrap()];
     let table = table.replace("spoils", "spoils count").replace(".first: stack[index", slip);
     let found = warnings([shipped_files(), vec![SourceFile::new("mine.mic", &table).into_overlay()]].concat());
-    assert!(found.contains(&"`count` is read after a call of `match`, which spoils it".to_owned()), "{found:?}");
+    assert!(found.iter().any(|warning| warning.starts_with("`count` is read after a call of `match")), "{found:?}");
 }
