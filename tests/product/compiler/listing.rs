@@ -47,6 +47,6 @@ fn the_librarys_functions_compile_to_words_that_keep_the_contracts() {
 fn a_forms_text_stays_within_its_comment() {
     let outcome = eval(&["(defun |odd name| (x) (cons \"one\ntwo\" x))", "(disassemble '|odd name|)"]);
     let listing = &outcome.status(0).stdout;
-    assert!(listing.contains("routine compiled-odd_name (fourth)"), "{listing}");
+    assert!(listing.contains("routine code-for-odd_name (fourth)"), "{listing}");
     assert!(listing.contains("        ; (cons \"one two\" x)\n"), "{listing}");
 }
