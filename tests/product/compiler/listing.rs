@@ -14,7 +14,7 @@ const LIST_ALL: &str = "
 
 /// All that the program compiles, printed and assembled again, draws no warning and has the same bits.
 #[track_caller]
-pub fn assert_words_keep_the_contracts(program: &str) {
+fn assert_words_keep_the_contracts(program: &str) {
     let outcome = Elis::new().program(&format!("{program} {LIST_ALL}")).max_cycles(1_000_000_000).run();
     let listing = &outcome.status(0).stdout;
     let system = elis_microcode::sources().map(|(name, text)| SourceFile::new(name, text));
@@ -40,6 +40,21 @@ fn the_librarys_functions_compile_to_words_that_keep_the_contracts() {
                       (when (< (incf i) (cadr *special*)) (go again))))))
          (mapc 'compile '(mixed mapcar reduce gethash gcd expt subseq string-upcase system:read-elements system:resolve
                           system:resolve-operation system:merged))",
+    );
+}
+
+#[test]
+fn relations_compile_to_words_that_keep_the_contracts() {
+    assert_words_keep_the_contracts(
+        "(consult-string \"
+           app([], L, L).  app([H|T], L, [H|R]) :- app(T, L, R).
+           d(U+V, X, A+B) :- !, d(U, X, A), d(V, X, B).  d(X, X, 1) :- !.  d(f(g(A), [A|_]), _, 0).
+           most(A, B, C) :- ( A >= B -> C = A ; C is B + 1 ), integer(C).
+           low([], _, []).  low([X|L], Y, [X|A]) :- X =< Y, !, low(L, Y, A).
+           low([_|L], Y, A) :- low(L, Y, A), findall(Z, app(Z, _, L), _).
+           :- compile_predicates([app/3, d/3, most/3, low/3]).\")
+         (defrelation size ((size () 0)) ((size (*_ . *rest) *n) (size *rest *m) (> *m -1) (= *n `(1+ *m))))
+         (compile 'size)",
     );
 }
 
