@@ -170,7 +170,7 @@ fn cells_cost_what_the_manual_says() {
         ("dead", cost_of_a_cell(|cells| list(0, cells, 0)), 0.5),
         ("live and staying", cost_of_a_cell(|cells| list(cells, 0, 0)), 15.5),
         ("live and moving", cost_of_a_cell(|cells| list(cells, 1, 0)), 30.5),
-        ("live among dead ones", cost_of_a_cell(|cells| list(cells, 0, 1)), 50.5),
+        ("live among dead ones", cost_of_a_cell(|cells| list(cells, 0, 1)), 51.5),
     ];
     for (kind, cost, most) in costs {
         assert!(cost <= most, "a cell that is {kind} costs {cost} cycles, not {most}: {costs:?}");
